@@ -1,4 +1,6 @@
-"""Compiles every ``.pyx`` under ``src``. The metadata is in ``pyproject.toml``.
+"""Compiles every ``.pyx`` under ``src`` that has a stub. The metadata is in ``pyproject.toml``.
+
+A module costs some seconds of generated boilerplate, so each ``kernels.pyx`` includes its small neighbours.
 
 ``FERROSPIN_SANITIZE=1`` builds with bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer.
 """
@@ -70,7 +72,8 @@ class TranslateAndCompile(build_ext):
 def main() -> None:
     modules = [extension(RUNTIME, [])]
     for path in sorted(SOURCE.rglob("*.pyx")):
-        modules.append(extension(".".join(path.relative_to(SOURCE).with_suffix("").parts), [str(path)]))
+        if path.with_suffix(".pyi").exists():
+            modules.append(extension(".".join(path.relative_to(SOURCE).with_suffix("").parts), [str(path)]))
     # Only a developer's in-place build reuses earlier work. A wheel starts from an empty folder, since
     # setuptools would pack whatever an older build left there.
     with tempfile.TemporaryDirectory() as empty:
