@@ -1,4 +1,15 @@
-"""The package's own exceptions."""
+"""The package's own exceptions, and its one way to warn."""
+
+import sys
+import warnings
+
+
+def warn(message: str) -> None:
+    """A ``UserWarning`` that points at the user's own line, however deep in the package it arose."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("ferrospin.", "contextlib")):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, UserWarning, stacklevel=depth)
 
 
 class GraphFormatError(ValueError):

@@ -5,14 +5,12 @@ of them, or the block's end; ``line`` counts the lines before that place, so it 
 """
 
 import os
-import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, TypeAlias
 
 from ferrospin import _limits
-from ferrospin._errors import GraphFormatError
+from ferrospin._errors import GraphFormatError, warn
 from ferrospin._formats.stream import Stream, Unreadable
 
 File: TypeAlias = "str | bytes | os.PathLike[str] | IO[bytes] | IO[str]"
@@ -106,16 +104,9 @@ def open_source(file: File) -> Iterator[Source]:
         except Unreadable as error:
             raise source.error(str(error), 0) from None
     for message in source.warnings:
-        warnings.warn(message, UserWarning, stacklevel=_depth_of_caller())
+        warn(message)
 
 
 def shown(text: str) -> str:
     """A piece of a file, fit for a message of one line."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def _depth_of_caller() -> int:
-    frame, depth = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("ferrospin.", "contextlib")):
-        frame, depth = frame.f_back, depth + 1
-    return depth
