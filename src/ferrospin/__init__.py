@@ -10,7 +10,7 @@ from ferrospin._version import __version__ as __version__
 _HOMES = {
     "Chain": "_sampling.chain",
     "DynamicConnectivity": "_connectivity.dynamic",
-    "Estimate": "_estimates.result",
+    "Estimate": "_statistics.estimate",
     "Graph": "_graph.graph",
     "GraphFormatError": "_errors",
     "Ising": "_models.ising",

@@ -9,7 +9,6 @@ from ferrospin._estimates.local import correlations as correlations
 from ferrospin._estimates.local import marginals as marginals
 from ferrospin._estimates.observables import estimate as estimate
 from ferrospin._estimates.partition import log_partition as log_partition
-from ferrospin._estimates.result import Estimate as Estimate
 from ferrospin._formats import read_graph as read_graph
 from ferrospin._graph.graph import Graph as Graph
 from ferrospin._graph.lattices import lattice as lattice
@@ -28,6 +27,7 @@ from ferrospin._sampling.samples import Samples as Samples
 from ferrospin._sampling.samples import load as load
 from ferrospin._sparsify.sparsified import sparsify as sparsify
 from ferrospin._sparsify.strengths import edge_strengths as edge_strengths
+from ferrospin._statistics.estimate import Estimate as Estimate
 from ferrospin._version import __version__ as __version__
 
 __all__ = [

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
 from ferrospin._connectivity.components import components
-from ferrospin._estimates.result import Estimate
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._models.model import Model
 from ferrospin._pictures import canvas, colours
 from ferrospin._sampling.samples import Samples
+from ferrospin._statistics.estimate import Estimate
 
 __all__ = ["blocks", "clusters", "observable", "spins"]
 

@@ -9,7 +9,7 @@ import numpy as np
 import ferrospin
 from ferrospin._cli import models, outputs, report, running
 from ferrospin._errors import NotCoalescedError
-from ferrospin._estimates.result import Estimate
+from ferrospin._statistics.estimate import Estimate
 
 HELP = "estimate the energy, magnetization and their fluctuations, at one temperature or many"
 EXAMPLES = [

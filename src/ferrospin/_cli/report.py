@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ferrospin._estimates.result import Estimate
+from ferrospin._statistics.estimate import Estimate
 
 
 def declare_delta(parser: ArgumentParser) -> None:

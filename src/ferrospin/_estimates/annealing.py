@@ -28,8 +28,6 @@ from numpy.typing import NDArray
 from ferrospin import _limits
 from ferrospin._dynamics.engine import BUDGET
 from ferrospin._estimates.annealer import Annealer
-from ferrospin._estimates.intervals import Floats
-from ferrospin._estimates.result import Estimate
 from ferrospin._models.random_cluster import RandomCluster
 from ferrospin._parallel.jobs import Steps, Workers, split, uncounted
 from ferrospin._parallel.progress import SILENT, Progress
@@ -37,6 +35,8 @@ from ferrospin._parallel.run import run_parts
 from ferrospin._sampling.drawing import Drawing
 from ferrospin._sampling.methods import make_plan
 from ferrospin._seeds import Seed
+from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.intervals import Floats
 
 _MOST_COLOURS = 2**31  # what the kernel's labels hold
 _STRETCHES = 8

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ferrospin._estimates.intervals import Floats
+from ferrospin._statistics.intervals import Floats
 
 _LARGEST_TABLE = 2**22
 _MOST_ENTRIES = 2**25  # in all the tables: about a second

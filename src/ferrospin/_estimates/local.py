@@ -11,8 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._estimates.chains import METHOD, Options, check_options, run_chains
-from ferrospin._estimates.intervals import bounded_mean
-from ferrospin._estimates.result import Estimate
 from ferrospin._estimates.tallies import SWEEPS, Pairs
 from ferrospin._graph.graph import Graph, vertex_of
 from ferrospin._models.ising import Ising
@@ -20,6 +18,8 @@ from ferrospin._models.model import Model, SpinModel
 from ferrospin._models.signed_bonds import GHOST, check_spin_model, signed_bonds
 from ferrospin._parallel.jobs import Workers
 from ferrospin._seeds import RngLike
+from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.intervals import bounded_mean
 
 
 def marginals(

@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from ferrospin._estimates.chains import METHOD, Observable, check_options, run_chains
-from ferrospin._estimates.intervals import Floats, Groups
-from ferrospin._estimates.result import Estimate
 from ferrospin._estimates.tallies import Moments
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model
 from ferrospin._models.signed_bonds import SignedBonds, check_spin_model, signed_bonds
 from ferrospin._parallel.jobs import Workers
 from ferrospin._seeds import RngLike
+from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.intervals import Floats, Groups
 
 # The columns of `Moments.result`.
 _U, _U_SQUARED, _ABS_M, _ABS_M_SQUARED, _M, _M_SQUARED, _M_FOURTH = ((..., column) for column in range(7))

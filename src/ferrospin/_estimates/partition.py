@@ -12,7 +12,6 @@ from ferrospin._connectivity.components import components
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.annealing import Annealing
 from ferrospin._estimates.exact_sums import sum_over_bonds, sum_over_colours
-from ferrospin._estimates.result import Estimate
 from ferrospin._estimates.series_parallel import reduce_series_parallel
 from ferrospin._graph.graph import adopt
 from ferrospin._models.bonds import BondProblem
@@ -22,6 +21,7 @@ from ferrospin._models.signed_bonds import SignedBonds, signed_bonds
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
 from ferrospin._seeds import RngLike, draw_seed
+from ferrospin._statistics.estimate import Estimate
 
 _EXACT = "elimination"
 _MOST_EDGES_TRIED = 400_000  # for one exact sum, which takes about a kilobyte an edge

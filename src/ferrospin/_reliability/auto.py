@@ -2,7 +2,6 @@
 
 import math
 
-from ferrospin._estimates.result import Estimate
 from ferrospin._reliability.batches import Request
 from ferrospin._reliability.choice import Candidate, choose
 from ferrospin._reliability.cuts import cut_bounds
@@ -10,6 +9,7 @@ from ferrospin._reliability.exact import reduce_exactly
 from ferrospin._reliability.losses import log_add, log_reliability, log_unreliability
 from ferrospin._reliability.network import Network
 from ferrospin._reliability.stopping import sample_mean
+from ferrospin._statistics.estimate import Estimate
 
 # The threshold grows only with log(1 / eta), while the trials grow with 1 / (eps - eta)².
 _CONTRACTION_SHARE = 0.01

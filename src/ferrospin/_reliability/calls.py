@@ -7,7 +7,6 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ferrospin import _checks
-from ferrospin._estimates.result import Estimate
 from ferrospin._graph.graph import as_graph
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
@@ -16,6 +15,7 @@ from ferrospin._reliability.batches import Request
 from ferrospin._reliability.losses import log_reliability, log_unreliability
 from ferrospin._reliability.network import Network, as_network
 from ferrospin._seeds import RngLike, draw_seed
+from ferrospin._statistics.estimate import Estimate
 
 _METHODS = {"auto": auto.solve, "paper": paper.solve}
 _SMALLEST_EPS = 1e-15

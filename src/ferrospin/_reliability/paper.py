@@ -6,11 +6,11 @@ from contextlib import closing
 
 import numpy as np
 
-from ferrospin._estimates.result import Estimate
 from ferrospin._reliability.batches import NO_TRIALS, Batches, Request, Sums
 from ferrospin._reliability.losses import log_add, shares
 from ferrospin._reliability.network import Network
 from ferrospin._reliability.walk import DownUp
+from ferrospin._statistics.estimate import Estimate
 
 _TRIALS_PER_EVIDENCE = 6  # before the variance is trusted: 23 trials at delta = 0.05
 _BATCH_STEPS = 1 << 15

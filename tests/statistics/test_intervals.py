@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ferrospin._estimates.intervals import Groups, bounded_mean, student_quantile
+from ferrospin._statistics.intervals import Groups, bounded_mean, student_quantile
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 9, 255])

@@ -1,0 +1,1 @@
+"""`Estimate`, and the intervals and stopping rules behind it."""
