@@ -14,13 +14,16 @@ class Progress:
     """
 
     def __init__(self, shown: bool, total: int | None, unit: str) -> None:
-        self._bar: Any = _make_bar(total, unit) if shown else None
+        self._shown, self._total, self._unit = shown, total, unit
+        self._bar: Any = None
 
     def advance(self, units: int) -> None:
         if self._bar is not None:
             self._bar.update(units)
 
     def __enter__(self) -> "Progress":
+        if self._shown:
+            self._bar = _make_bar(self._total, self._unit)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,21 @@ from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel
 from ferrospin._models.signed_bonds import as_colours, check_spin_model, signed_bonds
 from ferrospin._parallel.jobs import finish
+from ferrospin._parallel.sharing import ForkWarning, Lock
 from ferrospin._sampling.drawing import Drawing
 from ferrospin._sampling.methods import make_plan
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, Seed, draw_seed
 
 _MOST_SWEEPS = 2**62  # in one call, so that the kernel's 64-bit count cannot wrap
+_FORKED = (
+    "this Chain was copied by a fork, so every copy goes through the same states. Make a Chain in each "
+    "process. If the same states are what you want, pass rng=."
+)
+_TORN = (
+    "this Chain was copied by a fork while another thread was using it, so its state may be half a sweep. "
+    "Fork when no thread is using it, or send the process a pickled copy."
+)
 
 
 class Chain:
@@ -30,7 +38,8 @@ class Chain:
     are **dependent**. Frustrated models work too, though their chains may move slowly.
 
     A chain can be pickled at any time, and the copy goes on with the same bits. Threads that share one
-    take turns. After Ctrl-C it stands at its last whole sweep.
+    take turns. After Ctrl-C it stands at its last whole sweep. A copy made by a fork warns when it first
+    moves if no ``rng`` was given, and raises ``RuntimeError`` if another thread was using the chain.
 
     Parameters
     ----------
@@ -53,7 +62,7 @@ class Chain:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_edges", "_error_bound", "_kernel", "_lift", "_lock", "_model", "_seed")
+    __slots__ = ("_edges", "_error_bound", "_fork_warning", "_kernel", "_lift", "_lock", "_model", "_seed")
 
     def __init__(
         self,
@@ -67,40 +76,37 @@ class Chain:
         model = check_spin_model(model, "Chain")
         if spins is not None:
             self.__setstate__((model, draw_seed(rng), None, spins, 0))
-            return
-        drawing = Drawing(model, make_plan(model, max_sweeps=max_sweeps), draw_seed(rng))
-        start = np.asarray(finish(drawing(range(1))).spins)[0]
-        self.__setstate__((model, drawing.seed, drawing.plan.error_bound, start, 0))
+        else:
+            drawing = Drawing(model, make_plan(model, max_sweeps=max_sweeps), draw_seed(rng))
+            start = np.asarray(finish(drawing(range(1))).spins)[0]
+            self.__setstate__((model, drawing.seed, drawing.plan.error_bound, start, 0))
+        self._fork_warning = ForkWarning(_FORKED if rng is None else None)
 
     def __getstate__(self) -> tuple[Any, ...]:
-        with self._lock:
-            return self._model, self._seed, self._error_bound, self.spins, self._kernel.sweeps
+        spins, sweeps = self._lock.holding(lambda: (self.spins, self._kernel.sweeps))
+        return self._model, self._seed, self._error_bound, spins, sweeps
 
     def __setstate__(self, state: tuple[SpinModel, Seed, float | None, ArrayLike, int]) -> None:
         model, seed, error_bound, spins, sweeps = state
         start, bonds = _check_start(model, spins), signed_bonds(model)
         self._model, self._seed, self._error_bound, self._edges = model, seed, error_bound, len(bonds.ends)
         self._lift = Lift(bonds.n, bonds.colours, isinstance(model, Ising))
-        # Re-entrant, so that a signal handler can pickle the chain that it interrupted.
-        self._lock = RLock()
+        self._lock, self._fork_warning = Lock(_TORN), ForkWarning()
         self._kernel = SwendsenWang(bonds, seed)
         self._kernel.load(as_colours(model, start), sweeps)
 
     @property
     def spins(self) -> NDArray[Any]:
         """A copy of the present state, of shape ``(n,)``."""
-        with self._lock:
-            state: NDArray[Any] = self._record(1, 0)[0]
+        state: NDArray[Any] = self._lock.holding(self._record, 1, 0)[0]
         return state
 
     def step(self, sweeps: int = 1) -> None:
         """Move on by so many sweeps."""
         sweeps = _checks.integer("sweeps", sweeps, 0, _MOST_SWEEPS)
         self._check_duration(sweeps)
-        with self._lock:
-            until = self._kernel.sweeps + sweeps
-            while self._kernel.sweeps < until:
-                self._kernel.advance(until, BUDGET)
+        self._fork_warning.check()
+        self._lock.holding(self._advance, sweeps)
 
     def run(self, size: int, thin: int = 1) -> Samples:
         """Move on by ``size * thin`` sweeps, and return the state after every ``thin`` of them.
@@ -113,14 +119,19 @@ class Chain:
         thin = _checks.integer("thin", thin, 1, _MOST_SWEEPS // max(size, self._edges, 1))
         self._check_duration(size * thin)
         work = np.full(size, thin * self._edges, np.int64)
-        with self._lock:
-            spins = self._record(size, thin)
+        self._fork_warning.check()
+        spins = self._lock.holding(self._record, size, thin)
         return Samples(model, spins, None, work, "swendsen-wang", self._error_bound, self._seed, 0)
 
     def _check_duration(self, sweeps: int) -> None:
         seconds = sweeps * sweep_seconds(self._model)
         if seconds > 1:  # a loop over single sweeps should not pay for reading the limit
             _limits.check_duration(seconds, f"that is {sweeps:,} sweeps", "Ask for fewer")
+
+    def _advance(self, sweeps: int) -> None:
+        until = self._kernel.sweeps + sweeps
+        while self._kernel.sweeps < until:
+            self._kernel.advance(until, BUDGET)
 
     def _record(self, size: int, thin: int) -> NDArray[Any]:
         spins = np.empty((size, self._model.graph.n), self._model._spin_type)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from _thread import allocate_lock
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from numpy.typing import NDArray
@@ -13,11 +13,17 @@ from ferrospin._models.model import Model, check_model
 from ferrospin._parallel.jobs import Workers, split
 from ferrospin._parallel.progress import SILENT, Progress
 from ferrospin._parallel.run import check_workers
+from ferrospin._parallel.sharing import ForkWarning, Numbers
 from ferrospin._sampling.collecting import collect, collect_into
 from ferrospin._sampling.drawing import Drawing
 from ferrospin._sampling.methods import make_plan
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, draw_seed
+
+_FORKED = (
+    "this Sampler was copied by a fork, so every copy draws the same samples. Make a Sampler in each "
+    "process, or use workers=. If the same samples are what you want, pass rng=."
+)
 
 
 def sample(
@@ -98,7 +104,8 @@ class Sampler:
 
     Successive draws continue the sequence that ``sample`` gives for the same seed. Any number of threads
     may draw at once, and each gets a run of its own. A sampler can be pickled, and the copy goes on from
-    the same place; an executor in ``workers`` is left behind.
+    the same place; an executor in ``workers`` is left behind. A fork makes such a copy too, which warns
+    at its first draw if no ``rng`` was given.
 
     Examples
     --------
@@ -110,7 +117,7 @@ class Sampler:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_drawing", "_lock", "_next", "_progress", "_workers")
+    __slots__ = ("_drawing", "_fork_warning", "_numbers", "_progress", "_workers")
 
     def __init__(
         self,
@@ -128,18 +135,19 @@ class Sampler:
         progress: bool = False,
     ) -> None:
         self._workers = check_workers(workers)
-        self._next = _checks.integer("start", start)
+        self._numbers = Numbers(_checks.integer("start", start))
         self._progress = bool(progress)
-        self._lock = allocate_lock()
+        self._fork_warning = ForkWarning(_FORKED if rng is None else None)
         plan = make_plan(check_model(model), eps, method, scan, steps, bonds, max_sweeps)
         self._drawing = Drawing(model, plan, draw_seed(rng), bool(bonds))
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._drawing, self._next, self._progress, self._workers if type(self._workers) is int else 1
+        workers = self._workers if type(self._workers) is int else 1
+        return self._drawing, self._numbers.next, self._progress, workers
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._drawing, self._next, self._progress, self._workers = state
-        self._lock = allocate_lock()
+        self._drawing, first, self._progress, self._workers = state
+        self._numbers, self._fork_warning = Numbers(first), ForkWarning()
 
     def draw(self, size: int = 1, out: NDArray[Any] | None = None) -> Samples:
         """The next ``size`` samples.
@@ -149,8 +157,7 @@ class Sampler:
         interrupted does not move the sampler on, unless another thread has drawn meanwhile.
         """
         size = _checks.integer("size", size)
-        with Progress(self._progress, size, "samples") as progress:
-            return self._draw_next(size, progress, out)
+        return self._draw_next(size, Progress(self._progress, size, "samples"), out)
 
     def batches(self, size: int, batch: int) -> Iterator[Samples]:
         """The next ``size`` samples, ``batch`` at a time, so that memory does not grow with ``size``."""
@@ -159,21 +166,23 @@ class Sampler:
     def _stream(self, size: int, batch: int) -> Iterator[Samples]:
         with Progress(self._progress, size, "samples") as progress:
             for part in split(0, size, batch):
-                yield self._draw_next(len(part), progress)
+                yield self._draw_next(len(part), nullcontext(progress))
 
-    def _draw_next(self, size: int, progress: Progress, out: NDArray[Any] | None = None) -> Samples:
-        with self._lock:
-            first = self._next
-            self._next += size
+    def _draw_next(
+        self, size: int, bar: AbstractContextManager[Progress], out: NDArray[Any] | None = None
+    ) -> Samples:
+        self._fork_warning.check()
+        taker = object()
         try:
-            if out is None:
-                return collect(self._drawing, first, size, self._workers, progress)
-            return collect_into(out, self._drawing, first, size, self._workers, progress)
+            first = self._numbers.take(size, taker)
+            with bar as progress:
+                if out is None:
+                    return collect(self._drawing, first, size, self._workers, progress)
+                return collect_into(out, self._drawing, first, size, self._workers, progress)
         except BaseException:
-            with self._lock:
-                if self._next == first + size:
-                    self._next = first
+            self._numbers.give_back(taker)
             raise
 
     def __repr__(self) -> str:
-        return f"Sampler({self._drawing.model!r}, method={self._drawing.plan.method!r}, next={self._next})"
+        drawing = self._drawing
+        return f"Sampler({drawing.model!r}, method={drawing.plan.method!r}, next={self._numbers.next})"
