@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ferrospin as fs
-from ferrospin._formats.lookups import find_repeats, rank_ids
+from ferrospin._formats.kernels import find_repeats, rank_ids
 from support.files import assert_refused, read, read_warned, rows, unordered
 
 REPEATED = "1 2 5\n2 3 1\n# c\n1 2 7\n3 2 1\n"

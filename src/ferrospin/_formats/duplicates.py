@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._formats.lookups import find_repeats
+from ferrospin._formats.kernels import find_repeats
 from ferrospin._formats.source import Source, shown
 
 POLICIES = ("keep", "merge", "sum", "error")

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ferrospin._formats import declared, doubts, gset
+from ferrospin._formats import gset, slips, snap_konect
 from ferrospin._formats.columns import find_columns, find_header
 from ferrospin._formats.edge_rows import EdgeRows
 from ferrospin._formats.numerals import is_number
@@ -28,19 +28,19 @@ def read(table: Table, options: Options) -> tuple[Graph, str]:
         start, header = start + 1, table.rows[start]
     if options.format is None and header is None and (graph := gset.read_if_counted(table, options, start)):
         return graph, "gset"
-    if not table.rows and options.format is None and not declared.has_counts(table):
+    if not table.rows and options.format is None and not snap_konect.has_counts(table):
         found = "has only comments" if table.comments else "is empty"
         raise table.source.error(f'the file {found}. Pass format="edgelist" for a graph without edges.', 0)
-    options = declared.adjust(table, options)
+    options = snap_konect.adjust(table, options)
     rows = EdgeRows(table, find_columns(table, options, start, header), options)
     if rows.names is not None and options.format != "edgelist-header":
         rows = _reconsider_first_row(rows, options)
     if options.format is None:
-        doubts.check(rows)
-    doubts.mention_titles(rows)
+        slips.check(rows)
+    slips.mention_titles(rows)
     if rows.names is not None:
         return rows.listing.numbered(len(rows.names), 0, rows.names), "edgelist"
-    return declared.graph(table, rows.listing, options), "edgelist"
+    return snap_konect.graph(table, rows.listing, options), "edgelist"
 
 
 def _reconsider_first_row(rows: EdgeRows, options: Options) -> EdgeRows:
@@ -77,7 +77,7 @@ def _is_header(rows: EdgeRows, first: Row) -> bool:
     is_unusual = len(ids) > 5 and np.count_nonzero((degrees[ids] == 1).all(axis=1)) == 1
     if is_unusual or (letters and named_ends(pair, weak=True)):
         raise _undecided(rows.table, first, "could be a header, as no other line has those names")
-    rows.table.source.warn(f"{shown(first.text)} is read as an edge. {doubts.HEADER_OR_EDGE}", first.line)
+    rows.table.source.warn(f"{shown(first.text)} is read as an edge. {slips.HEADER_OR_EDGE}", first.line)
     return False
 
 
@@ -94,4 +94,4 @@ def _are_headings(pair: list[str], others: list[str]) -> bool:
 
 
 def _undecided(table: Table, row: Row, doubt: str) -> Exception:
-    return table.source.error(f"{shown(row.text)} {doubt}. {doubts.HEADER_OR_EDGE}", row.line)
+    return table.source.error(f"{shown(row.text)} {doubt}. {slips.HEADER_OR_EDGE}", row.line)

@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Listed, Repeats, settle
-from ferrospin._formats.growing import Growing
-from ferrospin._formats.lookups import rank_ids
+from ferrospin._formats.growing_array import GrowingArray
+from ferrospin._formats.kernels import rank_ids, scan_edges
 from ferrospin._formats.numerals import Reals
 from ferrospin._formats.options import Options
-from ferrospin._formats.scanner import scan_edges
 from ferrospin._formats.source import Source
 from ferrospin._graph.graph import Graph, adopt
 
@@ -36,8 +35,8 @@ class Listing:
 
     def _clear(self) -> None:
         self.rows = 0
-        self._ends, self._weights = Growing(np.int32), Growing(np.float64)
-        self._run_rows, self._run_lines = Growing(np.int64), Growing(np.int64)
+        self._ends, self._weights = GrowingArray(np.int32), GrowingArray(np.float64)
+        self._run_rows, self._run_lines = GrowingArray(np.int64), GrowingArray(np.int64)
         self._pending: list[tuple[int, int, int]] = []
         self._pending_weights: list[float | None] = []
         self._last_line = -1
@@ -96,7 +95,7 @@ class Listing:
     def renumber(self, new: Sequence[int]) -> None:
         """Replaces each id by ``new[id]``."""
         ids = np.array(new, np.int64)[self.ids]
-        self._ends = Growing(np.int32)
+        self._ends = GrowingArray(np.int32)
         self._ends.append(ids)
 
     def set_weights(self, weights: NDArray[np.float64]) -> None:
@@ -108,7 +107,7 @@ class Listing:
         """Removes the rows whose weight is 0, which in a matrix is no edge."""
         ids, weights = self.ids, self.weights
         if not keep_weights:
-            self._weights = Growing(np.float64)
+            self._weights = GrowingArray(np.float64)
         if not weights.all():
             rows = np.flatnonzero(weights)
             lines = self._lines_of(rows)
@@ -149,7 +148,7 @@ class Listing:
 
     def _graph(self, ends: NDArray[np.int32], n: int, labels: Any) -> Graph:
         self.reals.finish()
-        self._ends = Growing(np.int64)
+        self._ends = GrowingArray(np.int64)
         weights = self.weights if self._weights.size else None
         listed = Listed(ends, weights, range(n) if labels is None else labels, self.line_of)
         ends, weights = settle(self.source, listed, self.repeats, self._options.duplicates)

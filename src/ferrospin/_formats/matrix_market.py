@@ -6,7 +6,7 @@ import numpy as np
 
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
-from ferrospin._formats.growing import Growing
+from ferrospin._formats.growing_array import GrowingArray
 from ferrospin._formats.listing import OR_NO_WEIGHTS, Listing
 from ferrospin._formats.number_rows import number_rows
 from ferrospin._formats.numerals import count, whole
@@ -113,7 +113,7 @@ def _read_array(listing: Listing, n: int, banner: Banner, weighted: bool) -> Non
     source = listing.source
     skew = banner.symmetry == "skew-symmetric"
     expected = n * n if banner.symmetry == "general" else n * (n + 1) // 2 - n * skew
-    places, values, lines, total = Growing(np.int64), Growing(np.float64), Growing(np.int64), 0
+    places, values, lines, total = GrowingArray(np.int64), GrowingArray(np.float64), GrowingArray(np.int64), 0
     for batch in number_rows(source, listing.reals, _cells):
         numbers, filled = batch.numbers, np.flatnonzero(batch.numbers)
         places.append(filled + total)

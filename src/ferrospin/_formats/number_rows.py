@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ferrospin._formats.kernels import scan_numbers
 from ferrospin._formats.numerals import Reals
-from ferrospin._formats.scanner import scan_numbers
 from ferrospin._formats.source import Source
 
 

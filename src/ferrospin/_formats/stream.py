@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from typing import IO, Any
 
 from ferrospin import _limits
-from ferrospin._formats.scanner import unify_line_ends
+from ferrospin._formats.kernels import unify_line_ends
 
 CHUNK = 1 << 18
 

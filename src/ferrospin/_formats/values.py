@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._formats.growing import Growing
+from ferrospin._formats.growing_array import GrowingArray
 from ferrospin._formats.number_rows import number_rows
 from ferrospin._formats.numerals import MISSING, Reals, is_number, whole
 from ferrospin._formats.source import File, Source, open_source, shown
@@ -82,7 +82,7 @@ def _rows_above(table: Table, graph: Graph) -> list[Row]:
 
 def _in_order(table: Table, size: int, indexed: bool) -> NDArray[np.float64]:
     source = table.source
-    reals, values = Reals(source, table.separator), Growing(np.float64)
+    reals, values = Reals(source, table.separator), GrowingArray(np.float64)
     one_row = sum(is_number(row.cells[-1]) for row in table.rows) == 1
     for numbers, counts, lines in number_rows(source, reals, table.cells, table.separator):
         wrong = (counts != 0) & (counts != 1 + indexed)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 _LARGEST_BLOCK = 1 << 22  # items
 
 
-class Growing:
+class GrowingArray:
     """Flat. Touching fresh memory is the main cost of a long file, so values move once, when asked for."""
 
     def __init__(self, dtype: type[np.generic]) -> None:

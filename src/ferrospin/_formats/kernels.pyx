@@ -1,0 +1,4 @@
+"""The compiled parts of the readers."""
+
+include "scanner.pyx"
+include "lookups.pyx"
