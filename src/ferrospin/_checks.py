@@ -89,10 +89,11 @@ def reals(name: str, values: Any, count: int, item: str) -> NDArray[np.float64]:
     """A private, read-only copy of ``count`` finite numbers, one per ``item`` ("edge" or "vertex")."""
     unmasked(name, values)
     try:
-        given = np.asarray(values)
-        if given.dtype.kind not in "biufO":
-            raise TypeError(f"found {given.dtype}")
-        array = np.array(given, dtype=np.float64, order="C")
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"found {array.dtype}")
+        if array.shape == (count,):
+            array = np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} must hold real numbers, one per {item} ({error})") from None
     if array.shape != (count,):
@@ -103,21 +104,3 @@ def reals(name: str, values: Any, count: int, item: str) -> NDArray[np.float64]:
         raise ValueError(f"{name} must be finite, but is {array[where]} at {item} {where}")
     array.flags.writeable = False
     return array
-
-
-def real_or_reals(name: str, values: Any, count: int, item: str) -> float | NDArray[np.float64]:
-    """One finite number for all, or one per ``item``."""
-    if isinstance(values, (float, int)) or not (isinstance(values, (list, tuple)) or np.ndim(values)):
-        return real(name, values)
-    return reals(name, values, count, item)
-
-
-def probabilities(name: str, values: Any, count: int) -> float | NDArray[np.float64]:
-    """One probability for all edges, or one for each of ``count``."""
-    chances = real_or_reals(name, values, count, "edge")
-    outside = np.atleast_1d((chances < 0) | (chances > 1))
-    if outside.any():
-        edge = int(outside.argmax())
-        found = f"not {chances}" if isinstance(chances, float) else f"but is {chances[edge]} at edge {edge}"
-        raise ValueError(f"{name} must be from 0 to 1, {found}")
-    return chances

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from ferrospin import _checks
 from ferrospin._connectivity.components import components
 from ferrospin._graph.graph import Graph, as_graph
+from ferrospin._graph.labels import Item, count_of
+from ferrospin._graph.values import states
 from ferrospin._models.model import Model
 from ferrospin._pictures import canvas, colours
 from ferrospin._sampling.samples import Samples
@@ -43,7 +45,7 @@ def spins(
     state : int or array of shape (n,)
         For ``Samples``, which row; by default the first. For a model or a graph, the spins.
     ax : matplotlib.axes.Axes, optional
-    positions : array of shape (n, 2) or {label: (x, y)} dict, optional
+    positions : array of shape (n, 2), {label: (x, y)} dict, or table with a row per label, optional
         Where the dots go. By default they are laid out from the distances in the graph.
     labels : bool, optional
         Write each vertex's label, as plain text. By default only beside up to 40 dots.
@@ -157,7 +159,7 @@ def _graph_of(source: Any) -> Graph:
 def _row(source: Any, state: Any, kind: str) -> tuple[Graph, NDArray[Any]]:
     """The graph, and one state's "spins" or "bonds"."""
     graph = _graph_of(source)
-    if isinstance(source, Samples) and np.ndim(state) == 0:
+    if isinstance(source, Samples) and np.ndim(state) == 0 and not isinstance(state, Mapping):
         rows = getattr(source, kind)
         if rows is None:
             remedy = "Draw them with bonds=True." if kind == "bonds" else "Use plot.clusters."
@@ -167,8 +169,8 @@ def _row(source: Any, state: Any, kind: str) -> tuple[Graph, NDArray[Any]]:
         state = rows[_checks.integer("state", 0 if state is None else state, -len(rows), len(rows) - 1)]
     elif state is None:
         raise TypeError(f"pass Samples, or a model or graph together with its {kind}")
-    count, item = (graph.n, "vertex") if kind == "spins" else (graph.m, "edge")
-    return graph, _checks.reals("state", state, count, item)
+    item: Item = "vertex" if kind == "spins" else "edge"
+    return graph, _checks.reals("state", states("state", state, graph, item), count_of(graph, item), item)
 
 
 def _numbers(result: Any, name: str | None) -> tuple[float, float, float]:

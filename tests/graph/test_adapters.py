@@ -127,7 +127,7 @@ def test_an_empty_graph_of_any_library(empty):
 
 @pytest.mark.parametrize("directed", [nx.DiGraph(), igraph.Graph(directed=True), rustworkx.PyDiGraph()])
 def test_directed_graphs_are_refused(directed):
-    with pytest.raises(ValueError, match=r"directed.*_undirected\(\)"):
+    with pytest.raises(ValueError, match=r"directed.*_undirected\("):
         taken(directed)
 
 

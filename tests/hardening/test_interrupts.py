@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 import pytest
 
 import ferrospin as fs
-from ferrospin._graph.graph import derived
+from ferrospin._graph.derived import derived
 from ferrospin._parallel.jobs import finish
 from ferrospin._sampling.drawing import Drawing
 from ferrospin._sampling.methods import make_plan

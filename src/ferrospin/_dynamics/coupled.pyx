@@ -25,7 +25,7 @@ from ferrospin._portable cimport prefer_large_pages
 from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, open_stream
 from ferrospin._types cimport edge_t, tick_t
 
-from ferrospin._graph.graph import derived
+from ferrospin._graph.derived import derived
 
 cdef enum:
     # From ORIGIN to ORIGIN + CLOCK_RANGE, a link read as a double is a normal number.

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ferrospin._estimates.chains import METHOD, Options, check_options, run_chains
 from ferrospin._estimates.tallies import SWEEPS, Pairs
-from ferrospin._graph.graph import Graph, vertex_of
+from ferrospin._graph.graph import Graph
+from ferrospin._graph.labels import vertex_of
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel
 from ferrospin._models.signed_bonds import GHOST, check_spin_model, signed_bonds

@@ -1,1 +1,1 @@
-"""Graphs: the one canonical form, lattices, and adapters for other libraries."""
+"""Graphs: the one canonical form, lattices, and the ways from other forms and labelled values."""

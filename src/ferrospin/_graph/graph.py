@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from threading import RLock
-from typing import Any, TypeVar
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks, _extras, _limits
-from ferrospin._graph import adapters
-from ferrospin._graph.pairs import number_pairs
+from ferrospin._graph import edge_tables, libraries, matrices, values
+from ferrospin._graph.attributes import Origin
+from ferrospin._graph.derived import derived
+from ferrospin._graph.pairs import Parts, number_pairs, warn_of_gaps
+from ferrospin._graph.tables import as_table
 
-T = TypeVar("T")
+__all__ = ["Graph", "Origin", "adopt", "as_graph"]
 
 
 class Graph:
@@ -27,8 +28,9 @@ class Graph:
         Taken literally: a repeated pair is a parallel edge, and loops stay. Numbers are vertex
         numbers, from 0. Anything else hashable is a label; labels are numbered as they first appear.
     n : int, optional
-        The number of vertices, if there are isolated ones after the last that an edge names.
-    weights : array of shape (m,), optional
+        The number of vertices. Without it, a number that no edge uses gets a warning.
+    weights : array of shape (m,), {pair: value} dict, Series or str, optional
+        A string names a column, if ``edges`` is a table.
     labels : sequence, optional
         ``labels[i]`` names vertex ``i``. All must differ.
 
@@ -40,19 +42,25 @@ class Graph:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_derived", "_edges", "_labels", "_n", "_shape", "_weights")
+    __slots__ = ("_derived", "_edges", "_labels", "_n", "_origin", "_shape", "_weights")
+    _weights: NDArray[np.float64] | None
 
     def __init__(
         self,
         edges: ArrayLike | Iterable[tuple[Hashable, Hashable]],
         n: int | None = None,
-        weights: ArrayLike | None = None,
+        weights: values.Given | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
         _checks.uninitialised(self, "_edges")
         _refuse_other_forms(edges)
-        pairs, names = number_pairs(edges, None if labels is None else _distinct(labels))
+        table, ends = as_table(edges), edges
+        if table is not None and len(table.names) > 2 and weights is not None:
+            ends = edge_tables.table_pairs(table, weights if isinstance(weights, str) else None)
+        pairs, names = number_pairs(ends, None if labels is None else _distinct(labels))
         needed = int(pairs.max()) + 1 if len(pairs) else 0
+        if n is None and names is None:
+            warn_of_gaps(pairs, needed)
         if n is None:
             n = needed if names is None else len(names)
         n = _checks.integer("n", n)
@@ -63,18 +71,29 @@ class Graph:
             row = int(pairs.max(axis=1).argmax())
             hint = " Numbers in edges are positions in labels." if names is not None else ""
             raise ValueError(f"edge {row} names vertex {needed - 1}, but there are {n} vertices.{hint}")
-        checked = None if weights is None else _checks.reals("weights", weights, len(pairs), "edge")
-        self.__setstate__((pairs, n, checked, names, None))
+        self.__setstate__((pairs, n, None, names, None))
+        if weights is not None:
+            given = values.numbers("weights", weights, self, "edge", edges)
+            self._weights = _frozen(np.full(self.m, given) if isinstance(given, float) else given)
+            self._origin = Origin(weights if isinstance(weights, str) else None)
+
+    @classmethod
+    def _from_parts(cls, parts: Parts) -> Graph:
+        graph = cls(parts.edges, parts.n, parts.weights, parts.labels)
+        graph._origin = Origin(None if parts.weights is None else parts.weight, keys=parts.keys)
+        return graph
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._edges, self._n, self._weights, self._labels, self._shape
+        weight, _, keys = self._origin
+        return self._edges, self._n, self._weights, self._labels, self._shape, weight, None, keys
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._edges: NDArray[np.int32] = _frozen(state[0])
         self._n: int = state[1]
-        self._weights: NDArray[np.float64] | None = None if state[2] is None else _frozen(state[2])
+        self._weights = None if state[2] is None else _frozen(state[2])
         self._labels: Sequence[Hashable] | NDArray[np.integer[Any]] | None = state[3]
-        self._shape: tuple[int, ...] | None = state[4]  # a lattice's sides, for pictures
+        self._shape: tuple[int, ...] | None = state[4]  # a lattice's sides
+        self._origin = Origin(*state[5:])
         self._derived: dict[Hashable, Any] = {}
 
     @property
@@ -110,14 +129,14 @@ class Graph:
     def from_adjacency(cls, a: Any) -> Graph:
         """The graph of a symmetric or triangular matrix, dense or SciPy sparse.
 
-        Entries are weights, and the diagonal is ignored. Any other asymmetry is an error.
+        Entries are weights, and the diagonal is ignored. Asymmetry beyond rounding is an error.
 
         Examples
         --------
         >>> fs.Graph.from_adjacency([[0, 0.5], [0.5, 0]]).weights
         array([0.5])
         """
-        return cls(*adapters.from_adjacency(a))
+        return cls._from_parts(matrices.from_adjacency(a))
 
     @classmethod
     def from_networkx(cls, g: Any, weight: str | None = "weight") -> Graph:
@@ -125,12 +144,12 @@ class Graph:
 
         ``weight`` names the edge attribute to read. An edge that lacks it weighs 1.
         """
-        return cls(*adapters.from_networkx(g, weight))
+        return cls._from_parts(libraries.from_networkx(g, weight))
 
     @classmethod
     def from_igraph(cls, g: Any, weight: str | None = "weight") -> Graph:
         """An undirected igraph graph. The vertex attribute ``name`` gives the labels, if all differ."""
-        return cls(*adapters.from_igraph(g, weight))
+        return cls._from_parts(libraries.from_igraph(g, weight))
 
     @classmethod
     def from_rustworkx(cls, g: Any, weight: str | None = "weight") -> Graph:
@@ -139,7 +158,7 @@ class Graph:
         Node payloads are the labels if they are hashable and all differ; otherwise node indices are.
         An edge's weight is its payload, if a number, or that mapping's entry ``weight``.
         """
-        return cls(*adapters.from_rustworkx(g, weight))
+        return cls._from_parts(libraries.from_rustworkx(g, weight))
 
     def to_networkx(self) -> Any:
         """A ``networkx.Graph``, or a ``MultiGraph`` if there are parallel edges."""
@@ -174,30 +193,6 @@ def adopt(
     return graph
 
 
-def derived(graph: Graph, compute: Callable[[Graph], T]) -> T:
-    """``compute(graph)``, worked out once and kept as long as the graph."""
-    known = graph._derived
-    if compute not in known:
-        # Threads wait for the first. The process is in the key, since a fork may copy a lock that is held.
-        with known.setdefault((compute, os.getpid()), RLock()):
-            if compute not in known:
-                known[compute] = compute(graph)
-    value: T = known[compute]
-    return value
-
-
-def vertex_of(graph: Graph, label: Hashable, argument: str) -> int:
-    """The number of the vertex with this label, which the user gave in ``argument``."""
-    if graph._labels is None and isinstance(label, (int, np.integer)):
-        vertex = int(label) if 0 <= label < graph.n else None
-    else:
-        vertex = derived(graph, _numbers_by_label).get(label)
-    if vertex is None:
-        known = ", ".join(map(repr, graph.labels[:3])) + (", ..." if graph.n > 3 else "")
-        raise ValueError(f"{argument} names {label!r}, which is not a vertex. The labels are {known}")
-    return vertex
-
-
 def as_graph(source: Any, weight: str | None = "weight") -> Graph:
     """Whatever a user may pass as a graph. ``weight`` names the attribute to read from other libraries'."""
     if weight is not None and not isinstance(weight, str):
@@ -207,19 +202,16 @@ def as_graph(source: Any, weight: str | None = "weight") -> Graph:
         )
     if isinstance(source, Graph):
         return source
-    library = adapters.library_of(source)
-    if library is not None:
-        return Graph(*adapters.LIBRARIES[library](source, weight))
-    if adapters.is_matrix(source):
-        return Graph.from_adjacency(source)
-    if adapters.is_instance(source, "pandas", "DataFrame"):
-        return Graph(*adapters.from_table(source, weight))
-    return Graph(source)
+    if library := libraries.library_of(source):
+        return Graph._from_parts(libraries.LIBRARIES[library](source, weight))
+    if table := as_table(source):
+        return Graph._from_parts(edge_tables.from_table(table, weight))
+    return Graph.from_adjacency(source) if matrices.is_matrix(source) else Graph(source)
 
 
 def _refuse_other_forms(edges: object) -> None:
     """Some of these iterate as pairs that are not their edges: the nodes of a NetworkX grid, for one."""
-    form = "adjacency" if adapters.is_sparse(edges) else adapters.library_of(edges)
+    form = "adjacency" if matrices.is_sparse(edges) else libraries.library_of(edges)
     if form is not None:
         raise TypeError(
             f"edges must be pairs of vertices, not {type(edges).__name__}. Use Graph.from_{form}."
@@ -249,7 +241,3 @@ def _frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 def _integer_labels(graph: Graph) -> tuple[Hashable, ...]:
     return tuple(np.asarray(graph._labels).tolist())
-
-
-def _numbers_by_label(graph: Graph) -> dict[Hashable, int]:
-    return {label: vertex for vertex, label in enumerate(graph.labels)}

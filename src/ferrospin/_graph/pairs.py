@@ -1,14 +1,26 @@
 """From the pairs a user writes to an array of vertex numbers."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
+from ferrospin._errors import warn
 
 _NUMBERS = (int, float, np.integer, np.floating)
+
+
+class Parts(NamedTuple):
+    """A graph of another form, taken apart: the arguments of ``Graph``, and what it remembers."""
+
+    edges: Any
+    n: int | None
+    weights: Any
+    labels: Sequence[Hashable] | None
+    weight: str | None = None
+    keys: tuple[Hashable, ...] | None = None
 
 
 def number_pairs(
@@ -38,7 +50,20 @@ def number_pairs(
             "edges is a set of labelled pairs, whose order changes from one process to the next, and a "
             "seed's samples with it. Pass sorted(edges)."
         )
-    return _number_labels(ends, labels)
+    return number_labels(ends, labels)
+
+
+def warn_of_gaps(pairs: NDArray[np.int32], n: int) -> None:
+    """Numbers from 1, or ids, bring vertices that the user may never have meant."""
+    used = np.zeros(n, bool)
+    used[pairs] = True
+    if count := n - int(np.count_nonzero(used)):
+        first = np.flatnonzero(~used[: pairs.size + 5])[:5].tolist()
+        listed = ", ".join(map(str, first)) + f" and {count - 5:,} more" * (count > 5)
+        warn(
+            f"vertices are numbered from 0, and no edge uses {listed}: each is an isolated vertex. If that "
+            f"is meant, pass Graph(edges, n={n}). If not, renumber them, or pass the ids as strings."
+        )
 
 
 def _flatten(edges: Any) -> list[Any]:
@@ -91,7 +116,7 @@ def _refuse(array: NDArray[Any], wrong: NDArray[np.bool_], rule: str) -> None:
         raise ValueError(f"edge {row} is {tuple(array[row].tolist())}, but a vertex number must be {rule}")
 
 
-def _is_missing(label: Any) -> bool:
+def is_missing(label: Any) -> bool:
     """None, or what is not equal to itself: NaN, NaT, and pandas's NA, which declines to say."""
     try:
         return label is None or bool(label != label)
@@ -99,7 +124,7 @@ def _is_missing(label: Any) -> bool:
         return True
 
 
-def _number_labels(
+def number_labels(
     ends: list[Any], labels: Sequence[Hashable] | None
 ) -> tuple[NDArray[np.int32], Sequence[Hashable]]:
     try:
@@ -107,7 +132,7 @@ def _number_labels(
     except TypeError as error:
         raise TypeError(f"vertex labels must be hashable ({error})") from None
     for label in met:
-        if type(label) is not str and _is_missing(label):
+        if type(label) is not str and is_missing(label):
             place = next(place for place, end in enumerate(ends) if end is label)
             raise ValueError(f"edge {place // 2} has a missing end ({label})")
     if labels is None:

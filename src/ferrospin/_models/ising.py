@@ -7,13 +7,16 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._graph import adapters
+from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, as_graph
+from ferrospin._graph.tables import is_instance
+from ferrospin._graph.values import Given, Values
 from ferrospin._models.bonds import BondProblem
-from ferrospin._models.model import SpinModel, Values, by_vertex, check_couplings, describe, refuse_keywords
+from ferrospin._models.couplings import check_couplings
+from ferrospin._models.model import SpinModel, describe, refuse_keywords
 from ferrospin._models.reduction import Reduction, reduce_ising
 from ferrospin._models.sums import edge_sums, field_sums
 
@@ -25,14 +28,16 @@ class Ising(SpinModel):
 
     Parameters
     ----------
-    graph : Graph, edge array, matrix, pandas edge table, or NetworkX, igraph or rustworkx graph
-    coupling : float or array of shape (m,), optional
+    graph : Graph, edge array, matrix, table of edges, or NetworkX, igraph or rustworkx graph
+    coupling : float, array of shape (m,), {pair: value} dict, Series or str, optional
+        Labelled values are matched by label, and a string names a column or an attribute of the graph.
     temperature : float, optional
         Give ``coupling``, ``temperature`` or both; the other is 1.
     activity : float, optional
         Instead of both: P is proportional to activity^(agreeing edges), the paper's beta. The coupling is
         log(activity) / 2, and the offset makes exp(-H) that weight.
-    field : float, array of shape (n,), or {label: value} dict
+    field : float, array of shape (n,), {label: value} dict, Series or str
+        Likewise. On a lattice it may have the lattice's shape.
     fixed : {label: +1 or -1} dict, optional
         Spins to condition on.
     weight : str or None
@@ -54,10 +59,10 @@ class Ising(SpinModel):
         self,
         graph: Any,
         *,
-        coupling: ArrayLike | None = None,
+        coupling: Given | None = None,
         temperature: float | None = None,
         activity: float | None = None,
-        field: ArrayLike | Mapping[Hashable, float] = 0.0,
+        field: Given = 0.0,
         fixed: Mapping[Hashable, int] | None = None,
         weight: str | None = "weight",
         **refused: NoReturn,
@@ -65,16 +70,16 @@ class Ising(SpinModel):
         if refused:
             refuse_keywords("Ising", refused)
         _checks.uninitialised(self, "_graph")
-        self._graph = graph = as_graph(graph, weight)
+        self._graph = as_graph(graph, weight)
         if activity is not None:
             if coupling is not None or temperature is not None:
                 raise ValueError("give activity= alone: it sets both the coupling and the temperature")
             coupling = math.log(_checks.positive("activity", activity)) / 2
         elif coupling is None and temperature is None:
             raise TypeError("give coupling=, temperature= or both, or else activity=")
-        self._coupling, self._temperature = check_couplings(graph, coupling, temperature, weight)
-        self._offset = 0.0 if activity is None else 0.0 - _total(self._coupling, graph.m)
-        self._field = _check_field(graph, field)
+        self._coupling, self._temperature = check_couplings(self._graph, graph, coupling, temperature, weight)
+        self._offset = 0.0 if activity is None else 0.0 - _total(self._coupling, self._graph.m)
+        self._field = _check_field("field", field, self._graph, graph)
         self._fixed = self._check_fixed(fixed)
         self._reduced: Reduction | None = None
 
@@ -84,7 +89,7 @@ class Ising(SpinModel):
 
         The variables become the labels. For a ``BINARY`` model, spin +1 stands for 1 and -1 for 0.
         """
-        if not adapters.is_instance(bqm, "dimod", "BinaryQuadraticModel"):
+        if not is_instance(bqm, "dimod", "BinaryQuadraticModel"):
             raise TypeError(f"bqm must be a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
         labels = list(bqm.variables)
         linear, (u, v, quadratic), offset = bqm.to_numpy_vectors(labels)
@@ -101,7 +106,7 @@ class Ising(SpinModel):
         return model
 
     @classmethod
-    def from_binary(cls, weights: Any, thresholds: ArrayLike | Mapping[Hashable, float]) -> Ising:
+    def from_binary(cls, weights: Any, thresholds: Given) -> Ising:
         """The model of 0/1 variables with P(x) ~ exp(sum_{i<j} w_ij x_i x_j + sum_i t_i x_i).
 
         ``weights`` is a symmetric or triangular matrix, or a weighted ``Graph``. Spin +1 stands for 1 and
@@ -113,7 +118,7 @@ class Ising(SpinModel):
         -1.5
         """
         graph = weights if isinstance(weights, Graph) else Graph.from_adjacency(weights)
-        threshold = _check_field(graph, thresholds, "thresholds")
+        threshold = _check_field("thresholds", thresholds, graph, graph)
         weight = np.ones(graph.m) if graph.weights is None else graph.weights
         coupling, field, offset = _binary_to_spins(graph, weight, threshold)
         model = cls(graph, coupling=coupling, field=field, weight=None)
@@ -163,14 +168,9 @@ class Ising(SpinModel):
         )
 
 
-def _check_field(graph: Graph, field: Any, name: str = "field") -> Values:
-    if type(field) is float:
-        return _checks.real(name, field)
-    if hasattr(field, "items"):
-        named, field = by_vertex(graph, field, name), np.zeros(graph.n)
-        field[list(named)] = list(named.values())
-    values = _checks.real_or_reals(name, field, graph.n, "vertex")
-    return values if isinstance(values, float) or values.any() else 0.0
+def _check_field(name: str, field: Given, graph: Graph, source: Any) -> Values:
+    found = values.numbers(name, field, graph, "vertex", source)
+    return found if isinstance(found, float) or found.any() else 0.0
 
 
 def _binary_to_spins(

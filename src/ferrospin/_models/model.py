@@ -1,18 +1,16 @@
 """What the models have in common."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from ferrospin import _checks
 from ferrospin._errors import NotFerromagneticError
-from ferrospin._graph.graph import Graph, vertex_of
+from ferrospin._graph import values
+from ferrospin._graph.graph import Graph
+from ferrospin._graph.values import Given, Values
 from ferrospin._models.bonds import BondProblem
-
-#: One number for all edges (or vertices), or a read-only array with one each.
-Values: TypeAlias = float | NDArray[np.float64]
 
 
 class Model:
@@ -47,17 +45,19 @@ class SpinModel(Model):
         """The constant in H."""
         return self._offset
 
-    def energy(self, spins: ArrayLike) -> Any:
-        """H of one state, of shape ``(n,)``, or of each in an array of shape ``(..., n)``."""
+    def energy(self, spins: Given) -> Any:
+        """H of one state, of shape ``(n,)``, or of each in an array of shape ``(..., n)``.
+
+        A dict, a Series or a table's columns are matched by label, and on a lattice an image by site.
+        """
         states = self._check_states(spins, "spins")
         shape = states.shape[:-1]
         energies = self._energies(states.reshape(int(np.prod(shape)), self._graph.n))
         return energies.reshape(shape) if shape else float(energies[0])
 
-    def _check_states(self, spins: ArrayLike, name: str) -> NDArray[Any]:
+    def _check_states(self, spins: Given, name: str) -> NDArray[Any]:
         """States that a user gave, as a C-ordered array of the model's spin type."""
-        _checks.unmasked(name, spins)
-        states = np.asarray(spins)
+        states = values.states(name, spins, self._graph)
         if states.dtype.kind not in "iuf":
             raise TypeError(f"{name} must be numbers, not {states.dtype}")
         if states.shape[-1:] != (self._graph.n,):
@@ -75,9 +75,7 @@ class SpinModel(Model):
     def _check_fixed(self, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
         if fixed is None:
             return {}
-        if not hasattr(fixed, "items"):
-            raise TypeError(f"fixed must be a {{label: value}} dict, not {type(fixed).__name__}")
-        pinned = by_vertex(self._graph, fixed, "fixed")
+        pinned = values.by_vertex("fixed", fixed, self._graph)
         for vertex, value in pinned.items():
             if not self._allows(np.float64(value)):
                 label = self._graph.labels[vertex]
@@ -124,33 +122,6 @@ def refuse_keywords(model: str, keywords: Mapping[str, object]) -> None:
             f"For an inverse temperature pass temperature=1/beta (or coupling=beta).{paper}"
         )
     raise TypeError(f"{model}() got an unexpected keyword argument {next(iter(keywords))!r}")
-
-
-def by_vertex(graph: Graph, by_label: Any, name: str) -> dict[int, float]:
-    """The numbers in a dict or a pandas series. Unlike a dict, a series can name a vertex twice."""
-    values: dict[int, float] = {}
-    for label, value in by_label.items():
-        vertex = vertex_of(graph, label, name)
-        if vertex in values:
-            raise ValueError(f"{name} names {label!r} more than once. Give each vertex one value.")
-        values[vertex] = _checks.real(f"{name}[{label!r}]", value)
-    return values
-
-
-def check_couplings(
-    graph: Graph, coupling: ArrayLike | None, temperature: float | None, weight: str | None
-) -> tuple[Values, float]:
-    """The couplings times the weights, and the temperature. Either may be left out, and is then 1."""
-    if coupling is None and temperature is None:
-        raise TypeError("give coupling=, temperature= or both")
-    m = len(graph._edges)
-    values = 1.0 if coupling is None else _checks.real_or_reals("coupling", coupling, m, "edge")
-    if weight is not None and graph._weights is not None:
-        with np.errstate(over="ignore"):
-            values = _checks.reals("coupling times weight", values * graph._weights, m, "edge")
-    if not isinstance(values, float) and len(values) and (values == values[0]).all():
-        values = float(values[0])
-    return values, 1.0 if temperature is None else _checks.positive("temperature", temperature)
 
 
 def scaled(values: Values, factor: float, temperature: float) -> Values:

@@ -4,15 +4,16 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._graph.graph import as_graph
+from ferrospin._graph.values import Given
 from ferrospin._models.bonds import BondProblem
+from ferrospin._models.couplings import check_couplings
 from ferrospin._models.model import (
     SpinModel,
-    check_couplings,
     describe,
     pinned_sites,
     refuse_keywords,
@@ -30,7 +31,7 @@ class Potts(SpinModel):
     ----------
     graph : Graph, or anything that ``Ising`` takes
     q : int
-    coupling : float or array of shape (m,), optional
+    coupling : float, or one per edge as for ``Ising``, optional
         Not negative.
     temperature : float, optional
         Give ``coupling``, ``temperature`` or both; the other is 1.
@@ -53,7 +54,7 @@ class Potts(SpinModel):
         graph: Any,
         q: int,
         *,
-        coupling: ArrayLike | None = None,
+        coupling: Given | None = None,
         temperature: float | None = None,
         fixed: Mapping[Hashable, int] | None = None,
         weight: str | None = "weight",
@@ -62,14 +63,14 @@ class Potts(SpinModel):
         if refused:
             refuse_keywords("Potts", refused)
         _checks.uninitialised(self, "_graph")
-        self._graph = graph = as_graph(graph, weight)
+        self._graph = as_graph(graph, weight)
         if _checks.real("q", q) < 1:
             raise ValueError(f"q must be at least 1, not {q}")
         if q % 1:
             raise ValueError(f"q must be a whole number, not {q}. RandomCluster takes any real q >= 1.")
         self._colours = _checks.integer("q", q, 1, 2**31)
         self._spin_type = np.min_scalar_type(-self._colours)
-        self._coupling, self._temperature = check_couplings(graph, coupling, temperature, weight)
+        self._coupling, self._temperature = check_couplings(self._graph, graph, coupling, temperature, weight)
         self._offset = 0.0
         self._fixed = self._check_fixed(fixed)
         self._refuse_opposition()

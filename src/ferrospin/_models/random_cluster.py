@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ferrospin import _checks
+from ferrospin._graph import values
 from ferrospin._graph.graph import as_graph
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.model import Model, describe
@@ -19,7 +19,7 @@ class RandomCluster(Model):
     Parameters
     ----------
     graph : Graph, or anything that ``Ising`` takes
-    p : float or array of shape (m,)
+    p : float, or one per edge like the ``coupling`` of ``Ising``
         From 0 to 1.
     q : float
         Any real number from 1 up. 1 is percolation, and 2 the bonds of the Ising model.
@@ -33,10 +33,10 @@ class RandomCluster(Model):
     __module__ = "ferrospin"
     __slots__ = ("_p", "_q")
 
-    def __init__(self, graph: Any, p: ArrayLike, q: float = 2.0) -> None:
+    def __init__(self, graph: Any, p: values.Given, q: float = 2.0) -> None:
         _checks.uninitialised(self, "_graph")
         self._graph = as_graph(graph, None)
-        self._p = _checks.probabilities("p", p, self._graph.m)
+        self._p = values.probabilities("p", p, self._graph, "edge", graph)
         self._q = _checks.real("q", q)
         if self._q < 1:
             raise ValueError(f"q must be at least 1, not {q}: below 1 the chains are not monotone")

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._graph.graph import Graph, adopt
+from ferrospin._graph.values import Values
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.gauge import find_gauge
-from ferrospin._models.model import Values, pinned_sites, scaled
+from ferrospin._models.model import pinned_sites, scaled
 
 _MOST_NAMED = 12
 

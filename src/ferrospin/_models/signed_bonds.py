@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ferrospin._graph.values import Values
 from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model, SpinModel, Values, check_model, scaled
+from ferrospin._models.model import Model, SpinModel, check_model, scaled
 from ferrospin._models.potts import Potts
 from ferrospin._models.reduction import net_field
 

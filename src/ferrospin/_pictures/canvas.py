@@ -1,14 +1,15 @@
 """Coloured vertices on Matplotlib axes: as pixels for a lattice, and as dots and lines otherwise."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _extras
-from ferrospin._graph.graph import Graph, derived
+from ferrospin._graph import values
+from ferrospin._graph.derived import derived
+from ferrospin._graph.graph import Graph
 from ferrospin._pictures.layout import layout
 
 _MOST_LABELS = 40
@@ -54,12 +55,7 @@ def paint(
 def _points(graph: Graph, positions: Any) -> NDArray[np.float64]:
     if positions is None:
         return derived(graph, layout)
-    if isinstance(positions, Mapping):
-        try:
-            positions = [positions[label] for label in graph.labels]
-        except KeyError as error:
-            raise ValueError(f"positions has no entry for the vertex {error}") from None
-    points = np.asarray(positions, np.float64)
+    points = np.asarray(values.points("positions", positions, graph), np.float64)
     if points.shape != (graph.n, 2) or not np.isfinite(points).all():
         raise ValueError(f"positions must be finite and of shape ({graph.n}, 2); found shape {points.shape}")
     return points

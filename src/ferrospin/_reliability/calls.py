@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from ferrospin import _checks
+from ferrospin._graph import values
 from ferrospin._graph.graph import as_graph
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
@@ -23,7 +22,7 @@ _SMALLEST_EPS = 1e-15
 
 def reliability(
     graph: Any,
-    failure: ArrayLike,
+    failure: values.Given,
     eps: float = 0.05,
     delta: float = 0.05,
     method: str = "auto",
@@ -41,8 +40,8 @@ def reliability(
     ----------
     graph : Graph, or anything that converts to one
         Weights are ignored. Parallel edges fail separately.
-    failure : float or array of shape (m,)
-        The probability that an edge fails, from 0 to 1.
+    failure : float, array of shape (m,), {pair: value} dict, Series or str
+        The probability that an edge fails, from 0 to 1. A string names a column or attribute of the graph.
     eps : float
         The relative error.
     delta : float
@@ -80,7 +79,7 @@ def reliability(
 
 def unreliability(
     graph: Any,
-    failure: ArrayLike,
+    failure: values.Given,
     eps: float = 0.05,
     delta: float = 0.05,
     method: str = "auto",
@@ -135,13 +134,13 @@ def ask(
 
 
 def answer(
-    graph: Any, failure: ArrayLike, request: Request, solve: Callable[[Network, Request], Estimate]
+    graph: Any, failure: values.Given, request: Request, solve: Callable[[Network, Request], Estimate]
 ) -> Estimate:
     """``solve`` gets a connected network of two vertices or more."""
-    graph = as_graph(graph, weight=None)
+    source, graph = graph, as_graph(graph, weight=None)
     if graph.n == 0:
         raise ValueError("the graph has no vertices, so it is neither connected nor disconnected")
-    network = as_network(graph, _checks.probabilities("failure", failure, graph.m))
+    network = as_network(graph, values.probabilities("failure", failure, graph, "edge", source))
     if network is None or network.graph.n == 1:
         return auto.exactly(request.measure(math.inf if network is None else -math.inf))
     return solve(network, request)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._connectivity.components import components
-from ferrospin._graph.graph import Graph, derived
+from ferrospin._graph.derived import derived
+from ferrospin._graph.graph import Graph
 from ferrospin._sparsify.maximal import maximal_sets
 from ferrospin._sparsify.network import Network
 from ferrospin._sparsify.splitting import Labels

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._graph.graph import Graph, adopt
+from ferrospin._graph.values import Values
 from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model, Values
+from ferrospin._models.model import Model
 from ferrospin._models.potts import Potts
 from ferrospin._models.random_cluster import RandomCluster
 from ferrospin._models.reduction import net_field, pinned_spins

@@ -1,0 +1,208 @@
+"""The one rule for values that are given for each edge or vertex.
+
+Numbers, arrays and lists go by position, and an array of a lattice's shape by site. A string names a column
+or an attribute. Whatever has labels goes by them, or by the index of the table of edges; if they fit neither
+it goes by position, with a warning unless they only count the rows.
+
+``source`` is always the graph as the user gave it, which may have columns that the ``Graph`` has not kept.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ferrospin import _checks
+from ferrospin._errors import warn
+from ferrospin._graph.attributes import edge_table, read_attribute
+from ferrospin._graph.labels import Item, count_of, name_of, names_one
+from ferrospin._graph.labels import Unmatched as Unmatched
+from ferrospin._graph.labels import match as match
+from ferrospin._graph.tables import Table, as_table, counts_rows, is_instance, plain
+
+if TYPE_CHECKING:
+    from ferrospin._graph.graph import Graph
+
+#: Whatever the rule takes. Series and the like are arrays to a type checker.
+Given: TypeAlias = ArrayLike | Mapping[Any, Any] | str
+#: One number for all edges (or vertices), or a read-only array with one each.
+Values: TypeAlias = float | NDArray[np.float64]
+
+
+class _Labelled(NamedTuple):
+    keys: list[Any]
+    values: Any  #: a list for a mapping; otherwise an array whose first axis follows the keys
+    index: Any = None  #: pandas's own form of the keys
+
+
+def numbers(name: str, given: Any, graph: Graph, item: Item, source: Any = None) -> Values:
+    """One finite number for all, or one for each edge or vertex. A vertex that is left out has 0."""
+    if type(given) is float or type(given) is int:
+        return _checks.real(name, given)
+    if isinstance(given, str):
+        given = read_attribute(name, given, graph, item, source)
+    elif item == "vertex" and _has_sites(given, graph):
+        given = _by_site(name, given, graph, 0)
+    elif labelled := _labelled(given, graph, None):
+        given = _in_order(name, _finite(name, labelled), graph, item, edge_table(source), partial=True)
+    if isinstance(given, (list, tuple)) or np.ndim(given):
+        return _checks.reals(name, given, count_of(graph, item), item)
+    return _checks.real(name, given)
+
+
+def probabilities(name: str, given: Any, graph: Graph, item: Item, source: Any = None) -> Values:
+    """Likewise, from 0 to 1."""
+    chances = numbers(name, given, graph, item, source)
+    outside = np.atleast_1d((chances < 0) | (chances > 1))
+    if outside.any():
+        at = int(outside.argmax())
+        found = f"not {chances}" if isinstance(chances, float) else f"but is {chances[at]} at {item} {at}"
+        raise ValueError(f"{name} must be from 0 to 1, {found}")
+    return chances
+
+
+def by_vertex(name: str, given: Any, graph: Graph) -> dict[int, float]:
+    """The numbers of just those vertices that are named."""
+    labelled = _labelled(given, graph, None)
+    if labelled is None:
+        raise TypeError(f"{name} must be a {{label: value}} dict, not {type(given).__name__}")
+    vertices = match(name, labelled.keys, graph, "vertex").tolist()
+    return dict(zip(vertices, map(float, _finite(name, labelled).values), strict=True))
+
+
+def states(name: str, given: Any, graph: Graph, item: Item = "vertex") -> NDArray[Any]:
+    """One state or an array of them, with the vertices (or edges) along the last axis."""
+    if item == "vertex" and graph._shape is not None and np.shape(given)[-1:] != (graph.n,):
+        axis = np.ndim(given) - len(graph._shape)
+        if _has_sites(given, graph, axis):
+            return _by_site(name, given, graph, axis)
+    if labelled := _labelled(given, graph, -1 if item == "vertex" else None):
+        return np.moveaxis(_in_order(name, labelled, graph, item), 0, -1)
+    _checks.unmasked(name, given)
+    return np.asarray(given)
+
+
+def points(name: str, given: Any, graph: Graph) -> Any:
+    """A row of coordinates for each vertex. Those of a larger graph's other vertices are passed over."""
+    if is_instance(given, "rustworkx.rustworkx", "Pos2DMapping"):
+        return [given[index] for index in sorted(given)]  # its keys are node indices, not labels
+    if _has_sites(given, graph, coordinates=True):
+        return _by_site(name, given, graph, 0)
+    labelled = _labelled(given, graph, 0)
+    if labelled is None:
+        return given
+    keys, values, index = labelled
+    if isinstance(values, list) or len(keys) > graph.n:
+        ours = [entry for entry, key in enumerate(keys) if names_one(graph, "vertex", key)]
+        labelled = _Labelled([keys[entry] for entry in ours], [values[entry] for entry in ours], index)
+    return _in_order(name, labelled, graph, "vertex").tolist()
+
+
+def _has_sites(given: Any, graph: Graph, axis: int = 0, coordinates: bool = False) -> bool:
+    """Whether the axes from ``axis`` on are those of a lattice of two dimensions or more."""
+    sides = graph._shape or ()
+    return len(sides) > 1 and axis >= 0 and np.shape(given)[axis : -1 if coordinates else None] == sides
+
+
+def _by_site(name: str, given: Any, graph: Graph, axis: int) -> NDArray[Any]:
+    _checks.unmasked(name, given)
+    array = np.asarray(given)
+    return array.reshape(*array.shape[:axis], graph.n, *array.shape[axis + len(graph._shape or ()) :])
+
+
+def _labelled(given: Any, graph: Graph, axis: int | None) -> _Labelled | None:
+    """``axis`` is where the labels are if there are several axes; ``None`` allows only one."""
+    if isinstance(given, (np.ndarray, list, tuple)):
+        return None
+    if is_instance(given, "pandas", "Series"):
+        return _Labelled(given.index.tolist(), plain(given), given.index)
+    if is_instance(given, "xarray", "DataArray"):
+        if given.ndim == 0 or (given.ndim > 1 and axis is None):
+            return None
+        along = "vertex" if "vertex" in given.dims else given.dims[axis or 0]
+        index = given.get_index(along)
+        return _Labelled(index.tolist(), given.transpose(along, ...).to_numpy(), index)
+    if table := as_table(given):
+        return None if axis is None else _rows_of(table) if axis == 0 else _columns_of(table, graph)
+    if hasattr(given, "items"):
+        return _Labelled([key for key, _ in given.items()], [value for _, value in given.items()])
+    if axis == -1 and getattr(given, "spins", None) is not None and given.labels is not graph.labels:
+        return _Labelled(list(given.labels), np.asarray(given).T)  # Samples, perhaps of another graph
+    return None
+
+
+def _columns_of(table: Table, graph: Graph) -> _Labelled:
+    """A header that was read from a file is text, whatever the labels are."""
+    keys = table.names
+    if not any(names_one(graph, "vertex", key) for key in keys):
+        by_text = {str(label): label for label in graph.labels}
+        keys = [by_text.get(str(key), key) for key in keys]
+    return _Labelled(keys, table.array().T)
+
+
+def _rows_of(table: Table) -> _Labelled:
+    """The labels are the index, or else a column before the two coordinates."""
+    if len(table.names) == 3:
+        return _Labelled(table.column(0).tolist(), table.array(1))
+    return _Labelled(list(range(table.size)) if table.rows is None else table.rows.tolist(), table.array())
+
+
+def _finite(name: str, labelled: _Labelled) -> _Labelled:
+    keys, values, _ = labelled
+    if isinstance(values, list) or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+        checked = [_checks.real(f"{name}[{key!r}]", value) for key, value in zip(keys, values, strict=True)]
+        return labelled._replace(values=checked if isinstance(values, list) else np.array(checked))
+    return labelled
+
+
+def _in_order(
+    name: str,
+    labelled: _Labelled,
+    graph: Graph,
+    item: Item,
+    edges: Table | None = None,
+    partial: bool = False,
+) -> NDArray[Any]:
+    """The values in the graph's order. If ``partial``, vertices that are left out get 0."""
+    keys, values, index = labelled
+    array, count = np.asarray(values), count_of(graph, item)
+    if item == "edge" and (entries := _beside(index, edges)) is not None:
+        return np.asarray(array[entries])
+    if not isinstance(values, list) and len(keys) == count and not _meant_as_labels(keys, graph, item):
+        if not counts_rows(keys):
+            wanted = "the vertices" if item == "vertex" else "pairs of vertices"
+            shown = ", ".join(map(repr, keys[:3]))
+            warn(
+                f"{name} is matched by position, since its labels ({shown}, ...) are not {wanted}. "
+                f"If it is in the graph's order, pass {name}=numpy.asarray(...)."
+            )
+        return array
+    if item == "edge" and not isinstance(values, list) and keys and counts_rows(keys):
+        return array  # its length is what is wrong
+    places = match(name, keys, graph, item, array)
+    ordered, named = np.zeros((count, *array.shape[1:]), array.dtype), np.zeros(count, bool)
+    ordered[places], named[places] = array, True
+    if not partial and not named.all():
+        raise Unmatched(f"{name} has no entry for {name_of(graph, item, int(named.argmin()))}")
+    return ordered
+
+
+def _beside(index: Any, edges: Table | None) -> Any:
+    """The entry for each row of a table of edges, if the index has them all."""
+    if index is None or edges is None or edges.rows is None:
+        return None
+    if index.equals(edges.rows):
+        return slice(None)
+    if not index.is_unique or index.nlevels != edges.rows.nlevels:
+        return None
+    entries = index.get_indexer(edges.rows)
+    return entries if (entries >= 0).all() else None
+
+
+def _meant_as_labels(keys: list[Any], graph: Graph, item: Item) -> bool:
+    """One name that fits shows it, and the others are slips. Numbers may be of rows, so all must fit."""
+    fits = (names_one(graph, item, key) for key in keys)
+    return all(fits) if all(type(key) is int for key in keys) else any(fits)
