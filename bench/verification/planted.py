@@ -100,11 +100,11 @@ FAULTS = [
     ),
     Fault(
         "contracting on local connectivity",
-        "_sparsify/blocks.py",
+        "_reduce/contraction/blocks.py",
         {_SEARCH: _BY_FLOWS},
         None,
-        ("tests/sparsify/test_blocks.py",),
-        ("tests/sparsify/test_contraction.py", "-k", "bonds or hubs"),
+        ("tests/contraction/test_blocks.py",),
+        ("tests/contraction/test_contraction.py", "-k", "bonds or hubs"),
         partial(hubs_row, 20_000),
     ),
 ]

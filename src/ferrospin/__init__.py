@@ -9,7 +9,7 @@ from ferrospin._version import __version__ as __version__
 # `__init__.pyi` says the same to type checkers.
 _HOMES = {
     "Chain": "_sampling.chain",
-    "DynamicConnectivity": "_connectivity.dynamic",
+    "DynamicConnectivity": "_connectivity.kernels",
     "Estimate": "_statistics.estimate",
     "Graph": "_graph.graph",
     "GraphFormatError": "_errors",
@@ -22,7 +22,7 @@ _HOMES = {
     "Samples": "_sampling.samples",
     "correlations": "_estimates.local",
     "coupling_time": "_sampling.coupling_time",
-    "edge_strengths": "_sparsify.strengths",
+    "edge_strengths": "_reduce.contraction.strengths",
     "estimate": "_estimates.observables",
     "even_subgraphs": "_sampling.even_subgraphs",
     "get_include": "_embedding",
@@ -34,7 +34,7 @@ _HOMES = {
     "read_graph": "_formats",
     "reliability": "_reliability",
     "sample": "_sampling.sampler",
-    "sparsify": "_sparsify.sparsified",
+    "sparsify": "_reduce.contraction.sparsified",
     "unreliability": "_reliability",
 }
 _SUBMODULES = ("dimod", "plot")

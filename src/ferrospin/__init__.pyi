@@ -1,6 +1,6 @@
 from ferrospin import dimod as dimod
 from ferrospin import plot as plot
-from ferrospin._connectivity.dynamic import DynamicConnectivity as DynamicConnectivity
+from ferrospin._connectivity.kernels import DynamicConnectivity as DynamicConnectivity
 from ferrospin._embedding import get_include as get_include
 from ferrospin._errors import GraphFormatError as GraphFormatError
 from ferrospin._errors import NotCoalescedError as NotCoalescedError
@@ -15,6 +15,8 @@ from ferrospin._graph.lattices import lattice as lattice
 from ferrospin._models.ising import Ising as Ising
 from ferrospin._models.potts import Potts as Potts
 from ferrospin._models.random_cluster import RandomCluster as RandomCluster
+from ferrospin._reduce.contraction.sparsified import sparsify as sparsify
+from ferrospin._reduce.contraction.strengths import edge_strengths as edge_strengths
 from ferrospin._reliability import reliability as reliability
 from ferrospin._reliability import unreliability as unreliability
 from ferrospin._sampling.chain import Chain as Chain
@@ -25,8 +27,6 @@ from ferrospin._sampling.sampler import Sampler as Sampler
 from ferrospin._sampling.sampler import sample as sample
 from ferrospin._sampling.samples import Samples as Samples
 from ferrospin._sampling.samples import load as load
-from ferrospin._sparsify.sparsified import sparsify as sparsify
-from ferrospin._sparsify.strengths import edge_strengths as edge_strengths
 from ferrospin._statistics.estimate import Estimate as Estimate
 from ferrospin._version import __version__ as __version__
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.labels import Item, count_of
 from ferrospin._graph.values import states

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ferrospin as fs
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 from support.arrays import DISGUISES
 
 EDGES = [[2, 0], [0, 1], [1, 0], [3, 3]]
@@ -126,7 +126,7 @@ def test_bad_input_is_named(edges, options, error, words):
 
 def test_the_environment_sets_the_limits(monkeypatch):
     monkeypatch.setenv("FERROSPIN_MAX_VERTICES", "4e8")
-    assert fs.Graph([(0, 300_000_000)]).n == 300_000_001
+    assert fs.Graph([(0, 300_000_000)], n=300_000_001).n == 300_000_001
     monkeypatch.setenv("FERROSPIN_MAX_EDGES", "10")
     with pytest.raises(ValueError, match="FERROSPIN_MAX_EDGES"):
         fs.Graph(iter(lambda: (0, 1), None))

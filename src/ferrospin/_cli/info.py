@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 from ferrospin._cli import graphs, report
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 
 HELP = "show how a graph is read: its format, size and components"
 EXAMPLES = ["info network.gml", "info edges.csv --weight strength --json", "info lattice:8x8:open:honeycomb"]

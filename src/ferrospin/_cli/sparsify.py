@@ -6,7 +6,7 @@ import numpy as np
 
 import ferrospin
 from ferrospin._cli import models, outputs, report
-from ferrospin._sparsify.blocks import RULES
+from ferrospin._reduce.contraction.blocks import RULES
 
 HELP = "find the strongly connected blocks that can be contracted to one spin each"
 EXAMPLES = [

@@ -23,7 +23,7 @@ from ferrospin._portable cimport trailing_zeros
 from ferrospin._rng cimport FOR_CHOICES, Seed, Sequence, next_below, next_word, open_sequence, open_stream
 from ferrospin._types cimport edge_t, vertex_t
 
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 
 cdef uint64_t PRIORITY_KEY = int.from_bytes(os.urandom(8), "little")
 

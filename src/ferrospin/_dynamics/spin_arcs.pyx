@@ -8,7 +8,7 @@ from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport trailing_zeros
 from ferrospin._types cimport edge_t, vertex_t
 
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 
 
 cdef sweep_order(const edge_t[::1] first, const vertex_t[::1] neighbour):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.annealing import Annealing
 from ferrospin._estimates.exact_sums import sum_over_bonds, sum_over_colours

@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 
 
 def find_gauge(graph, const int8_t[::1] edge_sign):

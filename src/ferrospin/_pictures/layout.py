@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph
 
 Points = NDArray[np.complex128]

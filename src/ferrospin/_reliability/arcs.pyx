@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 
 
 cdef class Arcs:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import adopt
 from ferrospin._reliability.frontier import solve_blocks
 from ferrospin._reliability.losses import log_add, log_sum

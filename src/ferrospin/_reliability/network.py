@@ -6,12 +6,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph, adopt
+from ferrospin._reduce.contraction.blocks import strong_blocks
 from ferrospin._reliability.arcs import Arcs
 from ferrospin._reliability.ranking import maximum_adjacency
 from ferrospin._reliability.reductions import merge_parallel
-from ferrospin._sparsify.blocks import strong_blocks
 
 Vertices: TypeAlias = NDArray[np.int32]
 

@@ -9,7 +9,7 @@ from ferrospin._dynamics.links import links_of
 from ferrospin._dynamics.plan import Plan
 from ferrospin._dynamics.sweep_scan import SweepScan
 from ferrospin._models.bonds import BondProblem
-from ferrospin._sparsify.contraction import contract
+from ferrospin._reduce.contraction.contraction import contract
 
 _TYPICAL_SWEEPS = 16
 _FIRST_ORDER = (

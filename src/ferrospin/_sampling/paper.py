@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._dynamics.glauber import Glauber
 from ferrospin._dynamics.jerrum_sinclair import JerrumSinclair
 from ferrospin._dynamics.links import links_of
 from ferrospin._dynamics.plan import Plan
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.model import Model, check_model, ferromagnet
-from ferrospin._sparsify.contraction import contract
+from ferrospin._reduce.contraction.contraction import contract
 
 # Hopeful times, since they decide a refusal.
 _BASELINE_STEP_SECONDS = 2.2e-9

@@ -10,8 +10,8 @@ from ferrospin._models.model import Model
 from ferrospin._models.potts import Potts
 from ferrospin._models.random_cluster import RandomCluster
 from ferrospin._models.reduction import net_field, pinned_spins
-from ferrospin._sparsify.network import crossing
-from ferrospin._sparsify.splitting import Labels
+from ferrospin._reduce.contraction.splitting import Labels
+from ferrospin._reduce.kernels import crossing
 
 
 def merged_model(model: Model, block: Labels, settled: int | None) -> tuple[Model, NDArray[np.int8] | None]:

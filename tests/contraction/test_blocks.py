@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ferrospin as fs
-from ferrospin._connectivity.components import components
-from ferrospin._sparsify import maximal
-from ferrospin._sparsify.blocks import RULES, strong_blocks
-from ferrospin._sparsify.network import Network
+from ferrospin._connectivity.kernels import components
+from ferrospin._reduce.contraction import maximal
+from ferrospin._reduce.contraction.blocks import RULES, strong_blocks
+from ferrospin._reduce.kernels import WeightedGraph
 from support.graphs import complete, cycle
 from support.strength import blocks_by_enumeration, blocks_by_minimum_cuts, multigraphs, patchy_graph
 
@@ -90,7 +90,7 @@ def test_out_of_budget_the_blocks_lie_between_the_estimates_and_the_truth(steps,
         found = blocks(60, edges, 1.0, k)
         assert lie_within(blocks(60, edges, 1.0, k, "benczur-karger"), found)
         assert lie_within(found, blocks_by_minimum_cuts(60, edges, 1, k))
-        unfinished += not maximal.maximal_sets(Network(60, edges), k)[1]
+        unfinished += not maximal.maximal_sets(WeightedGraph(60, edges), k)[1]
     assert unfinished
 
 
@@ -151,7 +151,7 @@ def test_awkward_shapes_are_solved_exactly_within_a_linear_budget(shape, monkeyp
     monkeypatch.setattr(maximal, "STEPS_A_GRAPH", 0)
     build, k, count = SHAPES[shape]
     graph = fs.Graph(np.reshape(build(), (-1, 2)))
-    leader, finished = maximal.maximal_sets(Network(graph.n, graph.edges), k)
+    leader, finished = maximal.maximal_sets(WeightedGraph(graph.n, graph.edges), k)
     assert finished
     assert len(np.unique(leader)) == count
 

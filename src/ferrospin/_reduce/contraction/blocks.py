@@ -6,13 +6,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph
-from ferrospin._sparsify.maximal import maximal_sets
-from ferrospin._sparsify.network import Network
-from ferrospin._sparsify.splitting import Labels
-from ferrospin._sparsify.strengths import levels
+from ferrospin._reduce.contraction.maximal import maximal_sets
+from ferrospin._reduce.contraction.splitting import Labels
+from ferrospin._reduce.contraction.strengths import levels
+from ferrospin._reduce.kernels import WeightedGraph
 
 #: The number of blocks, and each vertex's, numbered in order of their smallest vertices.
 Blocks: TypeAlias = tuple[int, Labels]
@@ -39,7 +39,7 @@ def strong_blocks(
     k = edges_needed(common, threshold)
     if k == 1:
         return _unless_single(*components(graph.n, graph.edges))
-    blocks, maximal = _search(Network(graph.n, graph.edges), k, strengths, first_level=2)
+    blocks, maximal = _search(WeightedGraph(graph.n, graph.edges), k, strengths, first_level=2)
     if blocks is None and maximal:
         derived(graph, _Ceiling).strength = k - 1
     return blocks
@@ -70,7 +70,7 @@ class _Ceiling:
     __slots__ = ("strength",)
 
     def __init__(self, graph: Graph) -> None:
-        degree = Network(graph.n, graph.edges).degrees()
+        degree = WeightedGraph(graph.n, graph.edges).degrees()
         # A strong set has two vertices or more, so the largest degree says nothing.
         top = int(degree.argmax()) if graph.n else 0
         self.strength = int(max(degree[:top].max(initial=0), degree[top + 1 :].max(initial=0)))
@@ -90,13 +90,13 @@ def _weighted_blocks(
         edges = tied.take(edges)
     if not weights.all():
         edges, weights = edges.compress(weights > 0, axis=0), weights[weights > 0]
-    blocks, _ = _search(Network(n, edges, weights), k, strengths, first_level=k)
+    blocks, _ = _search(WeightedGraph(n, edges, weights), k, strengths, first_level=k)
     if tied is None:
         return blocks
     return _unless_single(n, tied) if blocks is None else (blocks[0], blocks[1][tied])
 
 
-def _search(network: Network, k: int, strengths: str, first_level: int) -> tuple[Blocks | None, bool]:
+def _search(network: WeightedGraph, k: int, strengths: str, first_level: int) -> tuple[Blocks | None, bool]:
     """The blocks, and whether they are known to be the maximal strong sets."""
     leaders, maximal = [], False
     if strengths == "auto":

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 import ferrospin as fs
-from ferrospin._sparsify.blocks import RULES
+from ferrospin._reduce.contraction.blocks import RULES
 from support import enumeration
 from support.data import data_file
 from support.graphs import complete

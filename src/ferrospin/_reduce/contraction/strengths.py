@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import as_graph
-from ferrospin._sparsify.forests import merge_beyond_forests
-from ferrospin._sparsify.network import Network, crossing
-from ferrospin._sparsify.splitting import Labels, Splitting
+from ferrospin._reduce.contraction.splitting import Labels, Splitting
+from ferrospin._reduce.kernels import WeightedGraph, crossing, merge_beyond_forests
 
 
 def edge_strengths(graph: Any) -> NDArray[np.float64]:
@@ -37,13 +36,13 @@ def edge_strengths(graph: Any) -> NDArray[np.float64]:
     """
     graph = as_graph(graph, None)
     strengths = np.ones(graph.m)
-    for bound, leader in levels(Network(graph.n, graph.edges), 2):
+    for bound, leader in levels(WeightedGraph(graph.n, graph.edges), 2):
         np.maximum(strengths, bound, out=strengths, where=~crossing(graph.edges, leader))
     strengths[graph.edges[:, 0] == graph.edges[:, 1]] = np.inf
     return strengths
 
 
-def levels(network: Network, k: int) -> Iterator[tuple[int, Labels]]:
+def levels(network: WeightedGraph, k: int) -> Iterator[tuple[int, Labels]]:
     """Ever finer partitions for k, 2k, 4k and so on. Two vertices of one leader are in a set that strong.
 
     A level drops edges of weight at most 4k / 3 for each component that it adds, and its bound is k, or
@@ -67,7 +66,7 @@ def levels(network: Network, k: int) -> Iterator[tuple[int, Labels]]:
         vertices, k = vertices[network.vertices], 2 * k
 
 
-def _passes_needed(network: Network) -> int:
+def _passes_needed(network: WeightedGraph) -> int:
     """Passes after which no edge of strength below k / 4 is left.
 
     Such edges weigh less than k / 4 for each (k / 4)-strong set that they join, and a pass keeps them only
@@ -76,7 +75,9 @@ def _passes_needed(network: Network) -> int:
     return int(network.degrees().sum()).bit_length()
 
 
-def _merge_by_forests(k: int, network: Network, side: Labels, _: NDArray[np.int64]) -> tuple[Labels, bool]:
+def _merge_by_forests(
+    k: int, network: WeightedGraph, side: Labels, _: NDArray[np.int64]
+) -> tuple[Labels, bool]:
     """Rounds go on while each merges a quarter of what could be merged, so their cost falls geometrically."""
     group, rank = merge_beyond_forests(network, k, side)
     return group, bool(4 * np.count_nonzero(group != np.arange(network.n)) > rank)

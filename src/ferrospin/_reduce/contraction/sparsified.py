@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
-from ferrospin._connectivity.components import components
+from ferrospin._connectivity.kernels import components
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.model import Model, SpinModel, check_model
-from ferrospin._sparsify.blocks import RULES, Blocks, common_value, edges_needed
-from ferrospin._sparsify.contraction import capacity_threshold, contraction_error, find_blocks
-from ferrospin._sparsify.merged_models import merged_model
+from ferrospin._reduce.contraction.blocks import RULES, Blocks, common_value, edges_needed
+from ferrospin._reduce.contraction.contraction import capacity_threshold, contraction_error, find_blocks
+from ferrospin._reduce.contraction.merged_models import merged_model
 
 
 class Sparsified:

@@ -12,7 +12,6 @@ import numpy as np
 
 from ferrospin._connectivity.union_find cimport flatten, make_singletons, unite
 from ferrospin._parallel.signals cimport spend
-from ferrospin._sparsify.network cimport Arcs, Network, total_t, weight_of
 from ferrospin._types cimport edge_t, vertex_t
 
 cdef enum:
@@ -57,23 +56,23 @@ cdef inline void put(Queue* queue, vertex_t v, vertex_t at) noexcept nogil:
     queue.heap[at], queue.place[v] = v, at
 
 
-def merge_beyond_forests(Network network, total_t k, side):
+def merge_beyond_forests(WeightedGraph graph, total_t k, side):
     """Merge the ends of every edge that is in none of the first k - 1 forests.
 
     Returns the groups, and the number of edges in the first forest. The edges left between groups weigh
     less than k times that. Vertices of side -1 are left out; the others must have side 0.
     """
-    groups = np.empty(network.n, np.int32)
-    cdef vertex_t[::1] group = groups, place = side.copy(), heap = np.empty(network.n + 1, np.int32)
-    cdef total_t[::1] key = np.zeros(network.n, np.int64)
+    groups = np.empty(graph.n, np.int32)
+    cdef vertex_t[::1] group = groups, place = side.copy(), heap = np.empty(graph.n + 1, np.int32)
+    cdef total_t[::1] key = np.zeros(graph.n, np.int64)
     cdef Queue queue = Queue(&key[0], &heap[0], &place[0], 0)
-    cdef Arcs arcs = network.arcs()
+    cdef Arcs arcs = graph.arcs()
     cdef vertex_t root, u, v, rank = 0
     cdef edge_t arc
     cdef Py_ssize_t spent = 0
     with nogil:
-        make_singletons(&group[0], network.n)
-        for root in range(network.n):
+        make_singletons(&group[0], graph.n)
+        for root in range(graph.n):
             if place[root] == UNSEEN:
                 lift(&queue, root)
             while queue.size:
@@ -89,5 +88,5 @@ def merge_beyond_forests(Network network, total_t k, side):
                     if key[u] == k:
                         unite(&group[0], u, v)
                 spend(&spent, 16 + arcs.first[v + 1] - arcs.first[v])
-        flatten(&group[0], network.n)
+        flatten(&group[0], graph.n)
     return groups, rank

@@ -24,7 +24,6 @@ from libc.stdlib cimport free
 from ferrospin._memory cimport allocate
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport prefetch
-from ferrospin._sparsify.network cimport Arcs, Network, total_t, weight_of, weight_t
 from ferrospin._types cimport edge_t, vertex_t
 
 cimport cython
@@ -88,15 +87,15 @@ cdef class Growth:
     cdef int64_t effort, income, work  # the credit is the income less the work
     cdef Py_ssize_t spent
 
-    def __cinit__(self, Network network, total_t k):
-        cdef vertex_t n = network.n
-        self.arcs, self.n, self.k = network.arcs(), n, k
+    def __cinit__(self, WeightedGraph graph, total_t k):
+        cdef vertex_t n = graph.n
+        self.arcs, self.n, self.k = graph.arcs(), n, k
         while k >> self.shift >= TOP:
             self.shift += 1
         self.node = <Node*>allocate(n, sizeof(Node))
         self.link = <Link*>allocate(n + TOP + 1, sizeof(Link))
         self.path = <Path*>allocate(n, sizeof(Path))
-        self.flow = <Flow*>allocate(network.m, sizeof(Flow))
+        self.flow = <Flow*>allocate(graph.m, sizeof(Flow))
         self.state = <uint8_t*>allocate(n, 1)
         self.settled = <uint8_t*>allocate(n, 1)
         self.stamp_of = <vertex_t*>allocate(n, sizeof(vertex_t))
@@ -357,17 +356,17 @@ cdef class Growth:
         self.stamp_of[u] = self.stamp_of[v] = self.stamp
 
 
-def grow_groups(Network network, total_t k, vertex_t[::1] side, const total_t[::1] degree, int64_t effort,
+def grow_groups(WeightedGraph graph, total_t k, vertex_t[::1] side, const total_t[::1] degree, int64_t effort,
                 bint deep):
     """Returns the groups and the work done. Searches may take `effort` steps an arc, and some for a vertex.
 
-    `side` and `degree` come from `Network.peel`; the cuts that are found go into `side`. k is at most 2**30.
+    `side` and `degree` come from `graph.peel`; the cuts that are found go into `side`. k is at most 2**30.
     """
-    groups = np.arange(network.n, dtype=np.int32)
+    groups = np.arange(graph.n, dtype=np.int32)
     cdef vertex_t[::1] group = groups
-    cdef Growth growth = Growth(network, k)
+    cdef Growth growth = Growth(graph, k)
     growth.side, growth.degree, growth.group = &side[0], &degree[0], &group[0]
-    growth.deep, growth.effort, growth.income = deep, effort, effort * (2 * <int64_t>network.m + 4096)
+    growth.deep, growth.effort, growth.income = deep, effort, effort * (2 * <int64_t>graph.m + 4096)
     with nogil:
         growth.run()
     return groups, growth.work

@@ -1,5 +1,13 @@
 from typing import SupportsIndex
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ferrospin._graph.graph import Graph
+
+def adjacency(graph: Graph) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]: ...
+def components(n: int, edges: NDArray[np.int32]) -> tuple[int, NDArray[np.int32]]: ...
+
 class DynamicConnectivity:
     __slots__ = ("_table",)
     def __init__(self, n: SupportsIndex) -> None: ...

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given
 
 import ferrospin as fs
-from ferrospin._sparsify import strengths
-from ferrospin._sparsify.forests import merge_beyond_forests
-from ferrospin._sparsify.network import Network, crossing
+from ferrospin._reduce.contraction import strengths
+from ferrospin._reduce.kernels import WeightedGraph, crossing, merge_beyond_forests
 from support.graphs import complete, cycle
 from support.strength import blocks_by_minimum_cuts, multigraphs, patchy_graph, true_strengths, two_hubs
 
@@ -72,7 +71,7 @@ def test_forests_merge_only_well_connected_pairs_and_leave_few_edges(k):
     for _ in range(5):
         edges = patchy_graph(rng, 25).astype(np.int32)
         weights = rng.integers(1, 4, len(edges)).astype(np.int32)
-        group, rank = merge_beyond_forests(Network(25, edges, weights), k, np.zeros(25, np.int32))
+        group, rank = merge_beyond_forests(WeightedGraph(25, edges, weights), k, np.zeros(25, np.int32))
         matrix = np.zeros((25, 25), int)
         np.add.at(matrix, tuple(edges.T), weights)
         graph = nx.from_numpy_array(matrix + matrix.T, edge_attr="capacity")

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.special import softmax
 
 import ferrospin as fs
-from ferrospin._sparsify.contraction import contract
+from ferrospin._reduce.contraction.contraction import contract
 from support import enumeration
 from support.fit import FALSE_ALARM, fits
 from support.strength import two_hubs

@@ -3,7 +3,7 @@
 import math
 
 from ferrospin._models.bonds import BondProblem
-from ferrospin._sparsify.blocks import Blocks, strong_blocks, too_weak
+from ferrospin._reduce.contraction.blocks import Blocks, strong_blocks, too_weak
 
 
 def capacity_threshold(n: int, eta: float) -> float:

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 @disjoint_base
-class Network:
+class WeightedGraph:
     def __init__(
         self,
         n: int,
@@ -23,6 +23,17 @@ class Network:
     def vertices(self) -> NDArray[np.int32]: ...
     def degrees(self) -> NDArray[np.int64]: ...
     def peel(self, k: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...
-    def quotient(self, side: NDArray[np.int32], group: NDArray[np.int32] | None = None) -> Network: ...
+    def quotient(self, side: NDArray[np.int32], group: NDArray[np.int32] | None = None) -> WeightedGraph: ...
 
 def crossing(edges: NDArray[np.int32], label: NDArray[np.int32]) -> NDArray[np.bool_]: ...
+def merge_beyond_forests(
+    graph: WeightedGraph, k: int, side: NDArray[np.int32]
+) -> tuple[NDArray[np.int32], int]: ...
+def grow_groups(
+    graph: WeightedGraph,
+    k: int,
+    side: NDArray[np.int32],
+    degree: NDArray[np.int64],
+    effort: int,
+    deep: bool,
+) -> tuple[NDArray[np.int32], int]: ...

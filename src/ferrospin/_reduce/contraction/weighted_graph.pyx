@@ -1,7 +1,7 @@
 """A multigraph with whole weights, as the searches for strong sets see it.
 
 Invariants: weights are positive and at most 2**30, so no sum of them reaches 2**61. Loops count for
-nothing. A network never changes; `quotient` makes a smaller one.
+nothing. A graph never changes; `quotient` makes a smaller one.
 
 Two kinds of array describe what a search has learned. `group[v]` is the vertex that v is merged into,
 which is merged into itself. `side[v]` says where v lies among the cuts found, and is -1 if v has been
@@ -10,21 +10,41 @@ cut off on its own.
 
 import numpy as np
 
-from ferrospin._graph.adjacency import adjacency
+from ferrospin._connectivity.kernels import adjacency
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from ferrospin._parallel.signals cimport spend
+from ferrospin._types cimport edge_t, vertex_t
+
+ctypedef int32_t weight_t  # from 1 to 2**30
+ctypedef int64_t total_t   # a sum of weights
 
 
-cdef class Network:
-    """`weights` is None if every edge weighs 1. `vertices` are the numbers in the network this came from."""
+cdef struct Arcs:
+    const edge_t* first  # the arcs of v are first[v] up to first[v + 1]
+    const vertex_t* neighbour
+    const edge_t* edge
+    const weight_t* weight  # by edge; NULL if every edge weighs 1
+
+
+cdef inline weight_t weight_of(const Arcs* arcs, edge_t arc) noexcept nogil:
+    return arcs.weight[arcs.edge[arc]] if arcs.weight else 1
+
+
+cdef class WeightedGraph:
+    """`weights` is None if every edge weighs 1. `vertices` are the numbers in the graph this came from."""
+
+    cdef readonly vertex_t n
+    cdef readonly edge_t m
+    cdef readonly object edges, weights, vertices
+    cdef object _degrees, _adjacency
 
     def __init__(self, vertex_t n, edges, weights=None, vertices=None):
         self.n, self.m, self.edges, self.weights, self.vertices = n, len(edges), edges, weights, vertices
 
     cdef Arcs arcs(self) except *:
-        """The edges by vertex, valid as long as the network. There must be an edge that is no loop."""
+        """The edges by vertex, valid as long as the graph. There must be an edge that is no loop."""
         if self._adjacency is None:
             self._adjacency = adjacency(self)
         cdef const edge_t[::1] first = self._adjacency[0], edge = self._adjacency[2]
@@ -107,7 +127,7 @@ cdef class Network:
                     kept_weight[count] = weight[e]
                 count += (u != v) & (side[u] == side[v]) & (side[u] >= 0)
         vertices = renumber(kept[:count], self.n)
-        return Network(len(vertices), edges[:count], weights[:count] if weight else None, vertices)
+        return WeightedGraph(len(vertices), edges[:count], weights[:count] if weight else None, vertices)
 
 
 def crossing(const vertex_t[:, ::1] edges, const vertex_t[::1] label):

@@ -1,0 +1,5 @@
+"""The compiled parts of this package that Python calls."""
+
+include "adjacency.pyx"
+include "components.pyx"
+include "dynamic.pyx"
