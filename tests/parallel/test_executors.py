@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._parallel import couriers, remote
+from ferrospin._parallel import dispatch, remote
 from ferrospin._parallel.jobs import split
 from ferrospin._parallel.progress import Progress
 from ferrospin._parallel.run import run_parts
 from support.children import START_METHODS
+from support.clusters import local_dask
 from support.commands import runner
 from support.jobs import Probe, wait_until
 
@@ -37,14 +38,8 @@ def processes(method, count=2):
 
 @pytest.fixture(scope="module")
 def dask():
-    distributed = pytest.importorskip("distributed")
-    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", silence_logs=50, **quiet
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
+    pytest.importorskip("distributed")
+    with local_dask(2) as client:
         yield client
 
 
@@ -178,7 +173,7 @@ def test_work_that_cannot_be_pickled_is_explained(monkeypatch):
 
 
 def test_a_worker_with_another_version_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(couriers, "__version__", "0.0.1")
+    monkeypatch.setattr(dispatch, "__version__", "0.0.1")
     with pytest.raises(RuntimeError, match=r"the caller has 0\.0\.1"):
         list(run_parts(Probe(tmp_path), [range(1)], Lanes(monkeypatch)))
 

@@ -1,5 +1,6 @@
 """Jobs that other processes can import."""
 
+import itertools
 import os
 import signal
 import time
@@ -42,6 +43,19 @@ class Probe:
             return part, os.getpid(), len(remote._jobs)
         finally:
             self._mark("ended")
+
+
+def first_results(count):
+    """Take a few results from an endless job on two threads."""
+    from ferrospin._parallel.run import run_parts
+    from ferrospin._parallel.shelter import closing
+
+    def job(part):
+        yield len(part)
+        return part.start
+
+    with closing(run_parts(job, (range(k, k + 1) for k in itertools.count()), 2)) as results:
+        return [next(results) for _ in range(count)]
 
 
 def wait_until(condition, seconds=60):

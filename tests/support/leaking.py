@@ -84,7 +84,6 @@ def attempt(call, delay):
 
 def main(count, lost):
     signal.signal(signal.SIGALRM, signal.default_int_handler)
-    sys.unraisablehook = lambda _: None  # an interrupt may land in a finaliser
     weights, calls = zip(*workload(), strict=True)
     rng, endings = random.Random(0), Counter()
     for call in calls * 2:  # imports and caches

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
-from threading import RLock
 from typing import TYPE_CHECKING, TypeVar
+
+from ferrospin._parallel.sharing import Lock
 
 if TYPE_CHECKING:
     from ferrospin._graph.graph import Graph
@@ -17,9 +17,11 @@ def derived(graph: Graph, compute: Callable[[Graph], T]) -> T:
     """``compute(graph)``, worked out once and kept as long as the graph."""
     known = graph._derived
     if compute not in known:
-        # Threads wait for the first. The process is in the key, since a fork may copy a lock that is held.
-        with known.setdefault((compute, os.getpid()), RLock()):
-            if compute not in known:
-                known[compute] = compute(graph)
+        known.setdefault((compute, Lock), Lock()).holding(_keep, graph, compute)
     value: T = known[compute]
     return value
+
+
+def _keep(graph: Graph, compute: Callable[[Graph], object]) -> None:
+    if compute not in graph._derived:  # another thread may have had the lock first
+        graph._derived[compute] = compute(graph)

@@ -5,21 +5,19 @@ import queue
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
-from ferrospin._parallel.couriers import DaskCourier, PoolCourier, pool_size
-from ferrospin._parallel.jobs import Job, R
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.dispatch import DaskDispatcher, PoolDispatcher, pool_size
+from ferrospin._parallel.jobs import TICK_SECONDS, Job, R, Ticks
 from ferrospin._parallel.remote import Done, Lacking
 from ferrospin._parallel.threads import PARTS_AHEAD, on_thread_pool
 
 
-def on_executor(job: Job[R], parts: Iterable[range], executor: Any, progress: Progress) -> Iterator[R]:
+def on_executor(job: Job[R], parts: Iterable[range], executor: Any) -> Ticks[R]:
     """Results come in order, and so do errors: that of a part which the caller never reaches is dropped."""
     if isinstance(executor, ThreadPoolExecutor):
-        return on_thread_pool(job, parts, executor, pool_size(executor), progress)
-    return _on_processes(job, iter(parts), executor, progress)
+        return on_thread_pool(job, parts, executor, pool_size(executor))
+    return _on_processes(job, iter(parts), executor)
 
 
 class _Task:
@@ -32,35 +30,44 @@ class _Task:
         self.future: Any = None
         self.outcome: Done | Exception | None = None
 
+    def take_future(self) -> Any:
+        """Its callback refers to the task. That cycle would leave it to the collector, on any thread."""
+        future, self.future = self.future, None
+        return future
 
-def _on_processes(job: Job[R], parts: Iterator[range], executor: Any, progress: Progress) -> Iterator[R]:
+
+def _on_processes(job: Job[R], parts: Iterator[range], executor: Any) -> Ticks[R]:
     is_dask = any(kind.__module__ == "distributed.client" for kind in type(executor).__mro__)
-    courier = (DaskCourier if is_dask else PoolCourier)(job, executor)
+    dispatcher = (DaskDispatcher if is_dask else PoolDispatcher)(job, executor)
     pending: deque[_Task] = deque()
-    answered: queue.SimpleQueue[_Task] = queue.SimpleQueue()
+    answered: queue.Queue[_Task] = queue.Queue()
 
     def submit(task: _Task, lacking: Lacking | None = None) -> None:
-        task.future = courier.submit(task.part, lacking)
+        task.future = dispatcher.submit(task.part, lacking)
         task.future.add_done_callback(lambda _: answered.put(task))
 
-    def receive(task: _Task) -> None:
+    def receive() -> int:
+        """Take in an answer, if one comes within a tick. Returns the units that it finished."""
         try:
-            answer = task.future.result()
+            task = answered.get(timeout=TICK_SECONDS)
+        except queue.Empty:
+            return 0
+        future = task.take_future()
+        try:
+            answer = future.result()
         except Exception as error:
             answer = error
-        # The callback ties the task and its future in a cycle, which would keep the result alive.
-        future, task.future = task.future, None
         if is_dask:
             future.release()
         if isinstance(answer, Lacking):
             submit(task, answer)
         else:
             task.outcome = answer
-            progress.advance(answer.units if isinstance(answer, Done) else 0)
+        return answer.units if isinstance(answer, Done) else 0
 
     try:
         while True:
-            for part in itertools.islice(parts, max(0, PARTS_AHEAD * courier.threads() - len(pending))):
+            for part in itertools.islice(parts, max(0, PARTS_AHEAD * dispatcher.threads() - len(pending))):
                 pending.append(_Task(part))
                 submit(pending[-1])
             if not pending:
@@ -70,9 +77,8 @@ def _on_processes(job: Job[R], parts: Iterator[range], executor: Any, progress: 
                 raise outcome
             if outcome is not None:
                 pending.popleft()
-                yield outcome.result
+                yield 0, [outcome.result]
             else:
-                with suppress(queue.Empty):
-                    receive(answered.get(timeout=0.2))
+                yield receive(), []
     finally:
-        courier.close([task.future for task in pending if task.future is not None])
+        dispatcher.close([task.take_future() for task in pending if task.future is not None])

@@ -1,9 +1,10 @@
 """What a job is."""
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeAlias, TypeVar
+
+from ferrospin._parallel.shelter import closing
 
 R = TypeVar("R")
 
@@ -14,6 +15,11 @@ Steps: TypeAlias = Generator[int, None, R]
 #: ``job(part)`` does the units numbered in ``part``. The result depends on nothing else, so it is the
 #: same on any thread or machine. A job can be pickled, and called from several threads at once.
 Job: TypeAlias = Callable[[range], Steps[R]]
+
+#: Parts that are running elsewhere. Within every ``TICK_SECONDS`` it yields the number of units finished
+#: since the last yield, and the next part's result if that is ready. Closing it stops the work.
+Ticks: TypeAlias = Generator[tuple[int, list[R]], None, None]
+TICK_SECONDS = 0.02
 
 #: A thread count, or an executor.
 Workers: TypeAlias = Any
@@ -29,7 +35,11 @@ def split(first: int, count: int, most: int) -> Iterator[range]:
 
 def finish(steps: Steps[R], report: Callable[[int], object] = int) -> R:
     """Run to the end on this thread, passing each yield to ``report``."""
-    outer = _report.set(report)
+    return copy_context().run(_finish, steps, report)
+
+
+def _finish(steps: Steps[R], report: Callable[[int], object]) -> R:
+    _report.set(report)
     try:
         while True:
             report(next(steps))
@@ -37,7 +47,6 @@ def finish(steps: Steps[R], report: Callable[[int], object] = int) -> R:
         result: R = end.value
         return result
     finally:
-        _report.reset(outer)
         steps.close()
 
 

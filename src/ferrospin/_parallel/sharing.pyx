@@ -35,7 +35,7 @@ cdef class Lock:
     cdef object lock, if_torn
     cdef long forks, holder, depth
 
-    def __cinit__(self, if_torn=None):
+    def __init__(self, if_torn=None):
         self.lock, self.if_torn, self.forks = RLock(), if_torn, forks
 
     def holding(self, function, *arguments):
@@ -65,7 +65,7 @@ cdef class Numbers:
     cdef readonly object next
     cdef object last_first, last_taker
 
-    def __cinit__(self, first):
+    def __init__(self, first):
         self.next = first
 
     def take(self, count, taker):
@@ -86,7 +86,7 @@ cdef class ForkWarning:
     cdef object message
     cdef long forks
 
-    def __cinit__(self, message=None):
+    def __init__(self, message=None):
         self.message, self.forks = message, forks
 
     def check(self):

@@ -2,13 +2,13 @@
 
 import itertools
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from threading import Event
 from typing import Any
 
-from ferrospin._parallel.jobs import Job, R, finish
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.jobs import TICK_SECONDS, Job, R, Ticks, finish
+from ferrospin._parallel.shelter import NO_THREAD
 
 PARTS_AHEAD = 4  # per thread: enough to hide uneven parts, and a bound on the results held
 
@@ -20,18 +20,16 @@ class _Threads(ThreadPoolExecutor):
         except RuntimeError as error:
             if "start new thread" not in str(error):
                 raise
-            raise MemoryError("the system has no room for another thread. Pass fewer workers.") from error
+            raise MemoryError(NO_THREAD) from error
 
 
-def on_threads(job: Job[R], parts: Iterable[range], count: int, progress: Progress) -> Iterator[R]:
+def on_threads(job: Job[R], parts: Iterable[range], count: int) -> Ticks[R]:
     """The threads live only as long as the call, so that ``fork`` finds none."""
     with _Threads(count, thread_name_prefix="ferrospin") as pool:
-        yield from on_thread_pool(job, parts, pool, count, progress)
+        yield from on_thread_pool(job, parts, pool, count)
 
 
-def on_thread_pool(
-    job: Job[R], parts: Iterable[range], pool: Executor, count: int, progress: Progress
-) -> Iterator[R]:
+def on_thread_pool(job: Job[R], parts: Iterable[range], pool: Executor, count: int) -> Ticks[R]:
     """Once this has ended or been closed, no part is running."""
     abandoned = Event()
     finished: deque[int] = deque()
@@ -47,12 +45,10 @@ def on_thread_pool(
     try:
         pending.extend(itertools.islice(futures, PARTS_AHEAD * count))
         while pending:
-            done = wait([pending[0]], timeout=0.1).done or pending[0].cancelled()
-            progress.advance(sum(finished.popleft() for _ in range(len(finished))))
-            if done:
-                result = pending.popleft().result()
-                pending.extend(itertools.islice(futures, 1))
-                yield result
+            done = wait([pending[0]], TICK_SECONDS).done or pending[0].cancelled()
+            results = [pending.popleft().result()] if done else []
+            pending.extend(itertools.islice(futures, len(results)))
+            yield sum(finished.popleft() for _ in range(len(finished))), results
     finally:
         abandoned.set()
         wait([future for future in pending if not future.cancel()])

@@ -16,7 +16,7 @@ from ferrospin._version import __version__
 _RECOUNT_SECONDS = 2.0
 
 
-class PoolCourier:
+class PoolDispatcher:
     """For any executor, which offers no way to address one worker.
 
     Tasks go without the job. A worker that lacks it says so, and the task goes again with the job. That
@@ -45,7 +45,7 @@ class PoolCourier:
             future.cancel()
 
 
-class DaskCourier:
+class DaskDispatcher:
     """The job is the result of a task that all the others depend on, so Dask moves it to each worker.
 
     Unlike scattered data, such a result is made again if the workers that held it die.
