@@ -11,9 +11,11 @@ from harness.timing import median_time, slope
 
 import ferrospin as fs
 from ferrospin._parallel.jobs import finish
-from ferrospin._reliability import auto, calls, choice, estimators
-from ferrospin._reliability.losses import log_unreliability
-from ferrospin._reliability.network import as_network
+from ferrospin._reliability import probability, solver
+from ferrospin._reliability.estimators import cheapest, unbiased
+from ferrospin._reliability.log_scale import log_unreliability
+from ferrospin._reliability.problem import as_network
+from ferrospin._reliability.request import ask
 
 MEMORY_CAP = 1 << 30
 SIDES = range(4, 13)
@@ -102,15 +104,15 @@ def test_rare_failure(record):
 
     def without_shortcuts(seed):
         def solve(network, request):
-            return auto.sample(choice.choose(network.ranked(), -math.inf, request), -math.inf, request)
+            return solver.sample(cheapest.choose(network.ranked(), -math.inf, request), -math.inf, request)
 
-        return calls.answer(grid(6), failure, calls.ask(log_unreliability, eps, 0.05, seed, 1, False), solve)
+        return probability.answer(grid(6), failure, ask(log_unreliability, eps, 0.05, seed, 1, False), solve)
 
     def measure():
         seconds, truth = median_time(lambda seed: fs.unreliability(grid(6), failure, eps, rng=seed), 9)
         sampling, found = median_time(without_shortcuts, 9)
         assert found.value == pytest.approx(truth.value, rel=eps)
-        job = estimators.monte_carlo(as_network(grid(6), failure).ranked(), (0, 0)).job
+        job = unbiased.monte_carlo(as_network(grid(6), failure).ranked(), (0, 0)).job
         each = median_time(lambda _: finish(job(range(trials))), 1)[0] / trials
         plain = each * (1.96 / eps) ** 2 * (1 - truth.value) / truth.value
         return {

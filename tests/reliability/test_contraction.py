@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._reliability.network import as_network, threshold
+from ferrospin._reduce.contraction.contraction import capacity_threshold
+from ferrospin._reliability.problem import as_network
 from support.graphs import complete, cycle
 from support.reliability import holds, true_reliability
 
@@ -16,7 +17,7 @@ def reliability_of(network):
 
 
 def test_the_threshold_is_the_appendixs():
-    assert threshold(7, 0.01) == pytest.approx(math.log(2 * 7**5 / 0.01), rel=1e-14)
+    assert capacity_threshold(7, 0.01) == pytest.approx(math.log(2 * 7**5 / 0.01), rel=1e-14)
 
 
 @pytest.mark.parametrize(("failure", "eta"), [(0.5, 0.1), (0.1, 0.0125), (0.9, 0.25)])

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._reliability import cuts
-from ferrospin._reliability.losses import log_unreliability
+from ferrospin._reliability.estimators import cut_bounds as cuts
+from ferrospin._reliability.log_scale import log_unreliability
 from support.fit import FALSE_ALARM as DELTA
 from support.graphs import complete
 from support.reliability import complete_unreliability, grid, holds, log_of, random_network, ranked_core

@@ -7,12 +7,10 @@ import pytest
 
 import ferrospin as fs
 from ferrospin._parallel.jobs import finish
-from ferrospin._reliability import estimators
-from ferrospin._reliability.arcs import Arcs
-from ferrospin._reliability.batches import Batches
-from ferrospin._reliability.losses import log_reliability
-from ferrospin._reliability.popping import Popping, ratio_tables
-from ferrospin._reliability.walk import DownUp
+from ferrospin._reliability.estimators import unbiased
+from ferrospin._reliability.estimators.batches import Batches
+from ferrospin._reliability.kernels import Arcs, DownUp, Popping, ratio_tables
+from ferrospin._reliability.log_scale import log_reliability
 from support.fit import SIGMAS, fits
 from support.graphs import SMALL
 from support.reliability import (
@@ -87,7 +85,7 @@ def test_splitting_tightens_the_bound_at_a_bottleneck_and_stays_unbiased(failure
     failure = np.random.default_rng(0).choice(failures, len(edges))
     failure[-2:] = max(failures)
     core = ranked_core(edges, failure)
-    whole, split = (estimators.disjoint_paths(core, SEED, -math.inf, patience) for patience in (0, 1e9))
+    whole, split = (unbiased.disjoint_paths(core, SEED, -math.inf, patience) for patience in (0, 1e9))
     assert split.log_scale < whole.log_scale - 0.5
     assert brackets(whole, true_log_loss(edges, failure), 100_000)
     assert brackets(split, true_log_loss(edges, failure), 100_000)
@@ -97,7 +95,7 @@ def test_paths_are_rerouted_when_the_shortest_blocks_another():
     rng = np.random.default_rng(0)
     for seed in range(30):
         edges, failure = random_network(seed, 14, int(rng.integers(4, 14)), [1e-30])
-        estimator = estimators.disjoint_paths(ranked_core(edges, failure), SEED, -math.inf, 0)
+        estimator = unbiased.disjoint_paths(ranked_core(edges, failure), SEED, -math.inf, 0)
         assert estimator.log_scale < fs.unreliability(edges, failure).log_value + math.log(1e4)
 
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ferrospin as fs
-from ferrospin._reliability import exact
-from ferrospin._reliability.network import as_network
+from ferrospin._reliability.problem import as_network
+from ferrospin._reliability.reduce import core as exact
 from support.graphs import SMALL, complete, cycle
 from support.reliability import complete_unreliability, grid, is_connected, log_of, true_reliability
 

@@ -7,9 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 import ferrospin as fs
-from ferrospin._reliability import auto, calls, choice, estimators
-from ferrospin._reliability.losses import log_reliability, log_unreliability
-from ferrospin._reliability.network import as_network
+from ferrospin._reliability import probability, solver
+from ferrospin._reliability.estimators import cheapest, unbiased
+from ferrospin._reliability.log_scale import log_reliability, log_unreliability
+from ferrospin._reliability.problem import as_network
+from ferrospin._reliability.request import ask
 
 
 def is_connected(n, edges):
@@ -60,10 +62,10 @@ def complete_unreliability(n, failure):
 
 
 ESTIMATORS = {
-    "monte-carlo": estimators.monte_carlo,
-    "cluster-popping": estimators.cluster_popping,
-    "disjoint-paths": lambda core, seed: estimators.disjoint_paths(core, seed, -math.inf, 1e4),
-    "merge-process": estimators.merge_process,
+    "monte-carlo": unbiased.monte_carlo,
+    "cluster-popping": unbiased.cluster_popping,
+    "disjoint-paths": lambda core, seed: unbiased.disjoint_paths(core, seed, -math.inf, 1e4),
+    "merge-process": unbiased.merge_process,
 }
 
 
@@ -73,13 +75,13 @@ def sampled(graph, failure, method=None, complement=False, eps=0.05, delta=0.05,
     def solve(network, request):
         core = network.ranked()
         if method is None:
-            candidate = choice.choose(core, -math.inf, request)
+            candidate = cheapest.choose(core, -math.inf, request)
         else:
-            candidate = choice.with_pilot(ESTIMATORS[method](core, request.seed), core)
-        return auto.sample(candidate, -math.inf, request)
+            candidate = cheapest.with_pilot(ESTIMATORS[method](core, request.seed), core)
+        return solver.sample(candidate, -math.inf, request)
 
-    request = calls.ask(log_unreliability if complement else log_reliability, eps, delta, rng, workers, False)
-    return calls.answer(graph, failure, request, solve)
+    request = ask(log_unreliability if complement else log_reliability, eps, delta, rng, workers, False)
+    return probability.answer(graph, failure, request, solve)
 
 
 def grid(rows, columns=None):

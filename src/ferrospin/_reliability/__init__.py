@@ -1,5 +1,5 @@
 """All-terminal network reliability."""
 
-from ferrospin._reliability.calls import reliability, unreliability
+from ferrospin._reliability.probability import reliability, unreliability
 
 __all__ = ["reliability", "unreliability"]

@@ -1,0 +1,1 @@
+"""Bounds and random trials, for what cannot be solved exactly."""

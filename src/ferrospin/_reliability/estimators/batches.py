@@ -1,0 +1,84 @@
+"""The job of running numbered batches of trials."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ferrospin._parallel.jobs import Steps
+from ferrospin._reliability.kernels import Trials
+from ferrospin._seeds import Seed
+
+_BUDGET = 1 << 21  # a unit of work takes some nanoseconds
+_PILOT_BATCH = 2**64 - 1
+
+
+class Sums(NamedTuple):
+    """Over some trials."""
+
+    trials: int
+    total: float
+    squares: float
+    work: int
+
+    def plus(self, other: "Sums") -> "Sums":
+        return Sums(
+            self.trials + other.trials,
+            self.total + other.total,
+            self.squares + other.squares,
+            self.work + other.work,
+        )
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.trials
+
+    @property
+    def variance(self) -> float:
+        return max(0.0, self.squares / self.trials - self.mean**2)
+
+    @property
+    def work_each(self) -> float:
+        return self.work / max(self.trials, 0.5)
+
+
+NO_TRIALS = Sums(0, 0.0, 0.0, 0)
+
+
+class Batches:
+    """A `Job` whose units are the trials of ``kind(*arguments)``. A part is one batch."""
+
+    __slots__ = ("_idle", "arguments", "kind", "seed")
+
+    def __init__(self, kind: Callable[..., Trials], arguments: tuple[Any, ...], seed: Seed) -> None:
+        self.kind, self.arguments, self.seed = kind, arguments, seed
+        self._idle: list[Trials] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Batches, (self.kind, self.arguments, self.seed)
+
+    def __call__(self, part: range) -> Steps[Sums]:
+        trials = self._start(part.start, len(part))
+        while trials.done < len(part):
+            before = trials.done
+            trials.run(_BUDGET)
+            yield trials.done - before
+        return self._collect(trials)
+
+    def pilot(self, size: int, budget: int) -> Sums:
+        """Trials to plan by, which stop at the budget and so must enter no estimate."""
+        trials = self._start(_PILOT_BATCH, size)
+        while trials.done < size and trials.work < budget:
+            trials.run(min(budget, _BUDGET))
+        return self._collect(trials)
+
+    def _start(self, batch: int, size: int) -> Trials:
+        try:
+            trials = self._idle.pop()
+        except IndexError:
+            trials = self.kind(*self.arguments)
+        trials.start(self.seed, batch, size)
+        return trials
+
+    def _collect(self, trials: Trials) -> Sums:
+        sums = Sums(trials.done, trials.total, trials.squares, trials.work)
+        self._idle.append(trials)
+        return sums

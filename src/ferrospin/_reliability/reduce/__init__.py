@@ -1,0 +1,1 @@
+"""Exact steps: reductions, and the frontier method for what they leave narrow."""

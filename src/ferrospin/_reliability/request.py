@@ -1,0 +1,59 @@
+"""What the caller asked for, and the running of trials on those terms."""
+
+import math
+from collections.abc import Callable, Generator, Iterable
+from typing import NamedTuple
+
+from ferrospin import _checks, _limits
+from ferrospin._parallel.jobs import Job, R, Workers
+from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.run import check_workers, run_parts
+from ferrospin._seeds import RngLike, Seed, draw_seed
+
+_SMALLEST_EPS = 1e-15
+_SECONDS_PER_UNIT = 5e-10  # on the low side, since it decides a refusal
+
+
+class Request(NamedTuple):
+    """``measure`` takes the logarithm of a loss to that of the answer."""
+
+    measure: Callable[[float], float]
+    eps: float
+    delta: float
+    seed: Seed
+    workers: Workers
+    progress: bool
+
+    @property
+    def evidence(self) -> float:
+        """log(2 / delta): what it takes to rule out either side."""
+        return math.log(2) - math.log(self.delta)
+
+    def run(self, job: Job[R], parts: Iterable[range]) -> Generator[R, None, None]:
+        """Each part's sums, in order. Close it to stop."""
+        with Progress(self.progress, None, "trials") as progress:
+            yield from run_parts(job, parts, self.workers, progress)
+
+    def check_work(self, trials: float, work_each: float) -> None:
+        """Refuse a run that could not end."""
+        _limits.check_duration(
+            trials * work_each * _SECONDS_PER_UNIT,
+            f"eps={self.eps:g} would take about {trials:.0e} trials of {work_each:.0e} steps each",
+            "The trials go as 1 / eps^2. Raise eps or workers",
+            self.workers,
+        )
+
+
+def ask(
+    measure: Callable[[float], float],
+    eps: float,
+    delta: float,
+    rng: RngLike,
+    workers: Workers,
+    progress: bool,
+) -> Request:
+    eps, delta = _checks.fraction("eps", eps), _checks.fraction("delta", delta)
+    if eps < _SMALLEST_EPS:
+        raise ValueError(f"eps must be at least {_SMALLEST_EPS}, the precision of a float, not {eps}")
+    workers = check_workers(workers)
+    return Request(measure, eps, delta, draw_seed(rng), workers, bool(progress))
