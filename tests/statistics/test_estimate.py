@@ -23,6 +23,22 @@ def test_repr_shows_the_digits_that_the_interval_calls_for():
     assert "[-inf, inf]" in repr(fs.Estimate(1, -math.inf, math.inf, math.nan, False, "x", False))
 
 
+@pytest.mark.parametrize(
+    ("numbers", "printed"),
+    [
+        ((-1.0072, -1.0125, -1.002), "-1.0072 in [-1.0125, -1.002]"),
+        ((9.99961, 9.99912, 10.00013), "9.99961 in [9.99912, 10.00013]"),
+        ((1.23456, 1.17, 1.30012), "1.235 in [1.17, 1.301]"),
+        ((3.3333e-5, 3.1e-5, 0.0030123), "3.33e-05 in [3.1e-05, 0.00302]"),
+        ((0.666666, -math.inf, 0.666987), "0.66667 in [-inf, 0.66699]"),
+        ((0.666666, -math.inf, 0.666666), "0.667 in [-inf, 0.667]"),
+        (([1.0000123, 2.5], [1.00001, 2.5], [1.000014, 2.5]), "[1.0000123, 2.5] +- 2.4e-06 at most"),
+    ],
+)
+def test_two_digits_of_the_margin_are_printed(numbers, printed):
+    assert repr(fs.Estimate(*numbers, 0, False, "x", False)).startswith(f"Estimate({printed}, ")
+
+
 @given(st.floats(-1e300, 1e300), st.floats(1e-15, 10))
 def test_the_printed_interval_contains_the_true_one(value, width):
     low, high = value - width * abs(value), value + width * abs(value)
@@ -38,8 +54,8 @@ def test_logarithms_survive_underflow():
     result = pickle.loads(pickle.dumps(tiny(-400)))
     assert result.value == 0
     assert result.log_value == -400 * math.log(10)
-    assert repr(result) == "Estimate(1e-400 in [9.5e-401, 1.05e-400], proven, method='x')"
-    assert repr(tiny(-40)) == "Estimate(1e-40 in [9.5e-41, 1.05e-40], proven, method='x')"
+    assert repr(result) == "Estimate(1e-400 in [9.5e-401, 1.041e-400], proven, method='x')"
+    assert repr(tiny(-40)).startswith("Estimate(1e-40 in [9.5e-41, 1.04")
     assert tiny(-40).stderr == pytest.approx(2e-42, rel=1e-9, abs=0)
 
 

@@ -90,7 +90,7 @@ def _with_margin(estimate: Estimate) -> str:
     value = estimate.value
     margin = max(estimate.high - value, value - estimate.low)
     if not 1e-9 < margin < 1e9:
-        return f"{value:.10g} +- {margin:.2g}"
+        return f"{estimate._texts()[0]} +- {margin:.2g}"
     places = max(0, 1 - math.floor(math.log10(margin)))
     return f"{value:.{places}f} +- {margin:.{places}f}"
 

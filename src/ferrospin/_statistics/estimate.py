@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 _LOG_SMALLEST = -700.0  # soon below this a double loses digits
-_MOST_DIGITS = 15
+_FEWEST_DIGITS, _EXACT_DIGITS, _MOST_DIGITS = 3, 10, 15
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,25 +111,32 @@ class Estimate:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)
 
     def _texts(self) -> tuple[str, str, str]:
-        """A scalar's value, low and high, to the digits that its width calls for. The ends round outwards."""
+        """A scalar's value, low and high, down to the second digit of its margin. The ends round outwards."""
+        context = _context(2 * _MOST_DIGITS)
         if self._logs is not None and -math.inf < self.log_value < _LOG_SMALLEST:
-            digits = _digits(self.log_high - self.log_low)
-            numbers = [_context(2 * _MOST_DIGITS).exp(Decimal.from_float(log)) for log in self._logs]
+            value, low, high = (context.exp(Decimal.from_float(log)) for log in self._logs)
         else:
-            digits = _digits((self.high - self.low) / abs(self.value) if self.value else math.inf)
-            numbers = [Decimal(repr(number)) for number in (self.value, self.low, self.high)]
-        value, low, high = numbers
-        return _text(value, digits), _text(low, digits, ROUND_FLOOR), _text(high, digits, ROUND_CEILING)
+            value, low, high = map(_decimal, (self.value, self.low, self.high))
+        sides = context.subtract(high, value), context.subtract(value, low)
+        margin = max((side for side in sides if side.is_finite()), default=Decimal("inf"))
+        if low != high and not margin:
+            margin = Decimal("inf")
+        return _beside(margin, value), _beside(margin, low, ROUND_FLOOR), _beside(margin, high, ROUND_CEILING)
+
+    def _array_text(self) -> str:
+        show: Callable[..., str] = partial(np.array2string, self.value, 1000, 4, separator=", ", threshold=6)
+        if self.exact or not self.value.size:
+            return show()
+        margin = _decimal(np.max([self.high - self.value, self.value - self.low]))
+        values = show(formatter={"float": lambda entry: _beside(margin, _decimal(entry))})
+        return f"{values} +- {_text(margin, 2, ROUND_CEILING)} at most"
 
     def __repr__(self) -> str:
         if isinstance(self.value, float):
             value, low, high = self._texts()
             found = value if self.exact else f"{value} in [{low}, {high}]"
         else:
-            found = np.array2string(self.value, 1000, 4, separator=", ", threshold=6).replace("\n", "")
-            if self.value.size and not self.exact:
-                reach = float(np.max([self.high - self.value, self.value - self.low]))
-                found += f" +- {_text(Decimal(repr(reach)), 2, ROUND_CEILING)} at most"
+            found = self._array_text().replace("\n", "")
         standing = "exact" if self.exact else "proven" if self.proven else "approximate"
         return f"Estimate({found}, {standing}, method={self.method!r})"
 
@@ -137,12 +146,16 @@ def _log(value: Any) -> Any:
         return float(np.log(value)) if isinstance(value, float) else np.log(value)
 
 
-def _digits(relative_width: float) -> int:
-    if relative_width == 0:
-        return 10
-    if not 0 < relative_width < 0.1:
-        return 3
-    return min(_MOST_DIGITS, 1 - math.floor(math.log10(relative_width)))
+def _decimal(number: float) -> Decimal:
+    return Decimal(repr(float(number)))
+
+
+def _beside(margin: Decimal, number: Decimal, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The number, down to the place of the margin's second digit."""
+    if not margin:
+        return _text(number, _EXACT_DIGITS, rounding)
+    digits = number.adjusted() - _context(2).plus(margin).adjusted() + 2 if margin.is_finite() else 0
+    return _text(number, min(max(digits, _FEWEST_DIGITS), _MOST_DIGITS), rounding)
 
 
 def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
