@@ -45,3 +45,23 @@ def test_a_missing_library_gives_the_line_that_installs_it(extra, monkeypatch):
     monkeypatch.setitem(sys.modules, extra, None)
     with pytest.raises(ImportError, match=rf"pip install 'ferrospin\[{extra}\]'"):
         getattr(drawn(None), f"to_{extra}")()
+
+
+def test_a_wider_type_keeps_products_from_wrapping_round():
+    samples = fs.sample(fs.Ising([(0, 1)], coupling=0.5), 1000, rng=1)
+    ones = np.count_nonzero(samples.spins > 0, axis=0)
+    binary, frame = samples.to_binary(dtype=int), samples.to_pandas(dtype=float)
+    assert np.diag(binary.T @ binary).tolist() == ones.tolist()
+    assert np.diag(frame.T @ frame).tolist() == [1000, 1000]
+    np.testing.assert_array_equal(samples.to_pandas(binary=True, dtype=bool), samples.spins > 0)
+    assert samples.to_binary().dtype == samples.to_pandas(binary=True).dtypes[0] == np.int8
+
+
+def test_a_conversion_that_would_change_the_spins_is_refused():
+    samples = fs.sample(fs.Ising([(0, 1)], coupling=0.5, fixed={0: -1}), 4)
+    with pytest.raises(ValueError, match="uint8 cannot hold the value -1"):
+        samples.to_pandas(dtype=np.uint8)
+    with pytest.raises(TypeError, match="type of number"):
+        samples.to_binary(dtype=str)
+    with pytest.raises(TypeError, match="only Ising"):
+        fs.sample(fs.Potts([(0, 1)], 3, coupling=1), 4).to_pandas(binary=True)

@@ -99,17 +99,29 @@ class Samples:
         """The spins as kernels need them, even if the caller has reshaped or replaced the array."""
         return np.ascontiguousarray(self.spins, model._spin_type).reshape(len(self), model.graph.n)
 
-    def to_binary(self) -> NDArray[np.int8]:
-        """Ising spins as 0 and 1, the variables of ``Ising.from_binary`` and of dimod's ``BINARY``."""
+    def to_binary(self, *, dtype: DTypeLike | None = None) -> NDArray[Any]:
+        """Ising spins as 0 and 1, the variables of ``Ising.from_binary`` and of dimod's ``BINARY``.
+
+        They are int8, in which a product such as ``b.T @ b`` wraps round past 127: for that, pass
+        ``dtype=int`` or ``dtype=float``.
+        """
         if not isinstance(self._model, Ising):
             raise TypeError(f"only Ising spins convert to 0 and 1, not those of {type(self._model).__name__}")
-        return (np.asarray(self) > 0).view(np.int8)
+        return tables.as_type((np.asarray(self) > 0).view(np.int8), dtype)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self, *, dtype: DTypeLike | None = None, binary: bool = False) -> Any:
         """A ``DataFrame`` with a copy of the spins: a row per sample number and a column per label.
 
         For a ``RandomCluster`` it holds the bonds, with a column per edge number. ``attrs`` has
         ``method`` and ``error_bound``.
+
+        Parameters
+        ----------
+        dtype : data type, optional
+            By default that of the spins, usually int8, in which a product such as ``frame.T @ frame`` wraps
+            round past 127: for that, pass ``int`` or ``float``.
+        binary : bool
+            Ising spins as 0 and 1, as from ``to_binary``.
 
         Examples
         --------
@@ -118,7 +130,8 @@ class Samples:
         ['a', 'b', 'c']
         """
         labels = None if self.spins is None else self.labels
-        return tables.data_frame(np.asarray(self), self._start, labels, self._proof())
+        states = tables.as_type(self.to_binary() if binary else np.asarray(self), dtype)
+        return tables.data_frame(states, self._start, labels, self._proof())
 
     def to_xarray(self) -> Any:
         """A ``Dataset`` with copies of ``spins``, ``bonds``, ``energy``, ``magnetization`` and ``work``.

@@ -1,14 +1,28 @@
-"""Samples as pandas and xarray objects."""
+"""Samples as arrays of another type, and as pandas and xarray objects."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ferrospin import _extras
 
 _AXES = {"spins": ("sample", "vertex"), "bonds": ("sample", "edge")}
+
+
+def as_type(states: NDArray[Any], dtype: DTypeLike | None) -> NDArray[Any]:
+    """The same numbers in a caller's ``dtype``. ``None`` keeps their own."""
+    if dtype is None:
+        return states
+    dtype = np.dtype(dtype)
+    if dtype.kind not in "biufc":
+        raise TypeError(f"dtype must be a type of number, such as int or float, not {dtype}")
+    with np.errstate(over="ignore"):
+        converted = states.astype(dtype, copy=False)
+    if not np.can_cast(states.dtype, dtype) and (lost := converted != states).any():
+        raise ValueError(f"dtype={dtype} cannot hold the value {states[lost][0]}. Pass int or float.")
+    return converted
 
 
 def data_frame(
