@@ -118,7 +118,9 @@ class Annealing:
         known += self._runs.log_percolation()
         with Progress(progress, round(self._planned), "pairs of runs") as bar:
             low, high, stderr = self._narrow(bar)
-        return Estimate(known + (low + high) / 2, known + low, known + high, stderr, False, "annealing", True)
+        rounding = 4 * math.ulp(known)  # beside huge couplings, more than the interval's own width
+        ends = known + (low - rounding), known + (high + rounding)
+        return Estimate(known + (low + high) / 2, *ends, stderr, False, "annealing", True)
 
     def _pairs(self, count: int, progress: Progress = SILENT) -> Generator[NDArray[np.int64], None, None]:
         runs, first = self._runs, self._next

@@ -17,7 +17,7 @@ from ferrospin._graph.graph import adopt
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.model import Model, SpinModel, check_model
 from ferrospin._models.random_cluster import RandomCluster
-from ferrospin._models.signed_bonds import SignedBonds, signed_bonds
+from ferrospin._models.signed_bonds import SignedBonds, check_spin_model, signed_bonds
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
 from ferrospin._seeds import RngLike, draw_seed
@@ -26,6 +26,7 @@ from ferrospin._statistics.estimate import Estimate
 _EXACT = "elimination"
 _MOST_EDGES_TRIED = 400_000  # for one exact sum, which takes about a kilobyte an edge
 _LARGEST = 1e90  # of log Z: below the rates that `signed_bonds` clips
+_MOST_CANCELLED = 1e6  # an exact value may be this much smaller than its terms
 #: Tests turn this off, to anneal graphs that are small enough to enumerate.
 _SHORTCUTS = True
 
@@ -73,16 +74,12 @@ def log_partition(
     model, workers = check_model(model), check_workers(workers)
     eps, delta = _checks.positive("eps", eps), _checks.fraction("delta", delta)
     max_sweeps = _checks.max_sweeps(max_sweeps)
-    seed, known = draw_seed(rng), 0.0
-    if isinstance(model, SpinModel):
-        bonds = signed_bonds(model)
-        known = 0.0 - bonds.floor / model._temperature
-        if not abs(known) < _LARGEST:
-            raise ValueError(f"log Z is out of range: H / temperature reaches {-known:g}")
+    seed = draw_seed(rng)
     try:
         problem = model._bond_problem()
-    except NotFerromagneticError as error:  # only a spin model can be frustrated
-        return Estimate._exactly(known + _sum_frustrated(bonds, error), _EXACT)
+    except NotFerromagneticError as error:
+        return _sum_frustrated(check_spin_model(model, "log_partition"), error)
+    known = _log_floor(model, signed_bonds(model)) if isinstance(model, SpinModel) else 0.0
 
     # What is left is a sum over bonds, in which the ghost's cluster has no choice of colour.
     known -= math.log(problem.q) * (problem.ghost >= 0)
@@ -97,8 +94,17 @@ def log_partition(
     return Annealing(core, eps, delta, seed, workers, max_sweeps).estimate(known, bool(progress))
 
 
-def _sum_frustrated(bonds: SignedBonds, error: NotFerromagneticError) -> float:
-    m, total = len(bonds.ends), None
+def _log_floor(model: SpinModel, bonds: SignedBonds) -> float:
+    """The log weight of a state that satisfies every edge."""
+    reduced = bonds.floor / model._temperature
+    if not abs(reduced) < _LARGEST:
+        raise ValueError(f"log Z is out of range: H / temperature reaches {reduced:g}")
+    return 0.0 - reduced
+
+
+def _sum_frustrated(model: SpinModel, error: NotFerromagneticError) -> Estimate:
+    bonds = signed_bonds(model, merge=model.graph.m <= 2 * _MOST_EDGES_TRIED)
+    known, m, total = _log_floor(model, bonds), len(bonds.ends), None
     if m <= _MOST_EDGES_TRIED:
         n, ends = _renumbered(bonds.ends)
         total = sum_over_colours(n, ends, np.broadcast_to(bonds.rate, m).tolist(), 2)
@@ -107,7 +113,12 @@ def _sum_frustrated(bonds: SignedBonds, error: NotFerromagneticError) -> float:
             f"log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly, and {error}"
         ) from None
     # Each free vertex has two colours, whether or not it took part in the sum. The ghost has one.
-    return total + (bonds.n - len(bonds.fixed) - n) * math.log(2)
+    value = known + total + (bonds.n - len(bonds.fixed) - n) * math.log(2)
+    if abs(total) <= _MOST_CANCELLED * max(abs(value), 1):
+        return Estimate._exactly(value, _EXACT)
+    # Huge couplings that must break have cancelled a constant in H, and the tables' rounding shows.
+    rounding = 4 * (n + m) * math.ulp(total)
+    return Estimate(value, value - rounding, value + rounding, 0.0, False, _EXACT, True)
 
 
 def _sum_narrow_components(core: BondProblem) -> tuple[float, BondProblem]:

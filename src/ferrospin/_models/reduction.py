@@ -16,6 +16,7 @@ from ferrospin._graph.values import Values
 from ferrospin._models.bonds import BondProblem
 from ferrospin._models.gauge import find_gauge
 from ferrospin._models.model import pinned_sites, scaled
+from ferrospin._models.totals import mend_sums
 
 _MOST_NAMED = 12
 
@@ -40,9 +41,10 @@ def net_field(graph: Graph, coupling: Values, field: Values, fixed: Mapping[int,
     if fixed:
         pinned, (u, v) = pinned_spins(graph.n, fixed), graph.edges.T
         with np.errstate(over="ignore", invalid="ignore"):
-            # The pulls meet first, so that the field survives where huge ones cancel.
-            pulls = [np.bincount(a, coupling * pinned[b], graph.n) for a, b in ((u, v), (v, u))]
-            total += pulls[0] + pulls[1]
+            on_u, on_v = coupling * pinned[v], coupling * pinned[u]
+            terms = np.concatenate([on_u, on_v, total])
+            total += np.bincount(u, on_u, graph.n) + np.bincount(v, on_v, graph.n)
+            mend_sums(total, np.concatenate([u, v, np.arange(graph.n, dtype=np.int32)]), terms)
         total[pinned != 0] = 0
         if np.isnan(total).any():
             label = graph.labels[int(np.isnan(total).argmax())]

@@ -10,6 +10,7 @@ from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel, check_model, scaled
 from ferrospin._models.potts import Potts
 from ferrospin._models.reduction import net_field
+from ferrospin._models.totals import mend_sums, signed_total
 
 GHOST = -1
 _LARGEST_RATE = 1e100  # as binding as infinity, but its sums and squares are numbers
@@ -41,30 +42,45 @@ def check_spin_model(model: Model, caller: str) -> SpinModel:
     )
 
 
-def signed_bonds(model: SpinModel) -> SignedBonds:
+def signed_bonds(model: SpinModel, *, merge: bool = False) -> SignedBonds:
+    """With ``merge``, parallel edges are added up, so that opposed ones cancel."""
     graph, coupling, fixed = model.graph, model._coupling, np.fromiter(model._fixed, np.int32)
-    ends = graph.edges
+    ends, field = graph.edges, model._field if isinstance(model, Ising) else 0.0
+    # At the floor each spin follows its net field, and each edge that is kept is satisfied.
+    spins, kept = np.ones(graph.n, np.int8), ends[:, 0] != ends[:, 1]
+    agreement, pull = np.ones(graph.m, np.int8), np.zeros(0)
     if isinstance(model, Ising) and not model._is_symmetric():
         # Opposed pulls must cancel before they become bonds, or strong ones would freeze a free spin.
-        pull = net_field(graph, coupling, model._field, model._fixed)
-        pulled, free = np.flatnonzero(pull), ~np.isin(ends, fixed).any(axis=1)
-        to_ghost = np.column_stack([pulled, np.full(len(pulled), GHOST)]).astype(np.int32)
-        ends = np.concatenate([ends[free], to_ghost])
-        coupling = np.concatenate([np.broadcast_to(coupling, graph.m)[free], pull[pulled]])
-    proper = ends[:, 0] != ends[:, 1]
-    if not proper.all():
-        ends, coupling = ends[proper], coupling if isinstance(coupling, float) else coupling[proper]
+        pull = net_field(graph, coupling, field, model._fixed)
+        spins[pull < 0], spins[fixed] = -1, list(model._fixed.values())
+        agreement = spins[ends[:, 0]] * spins[ends[:, 1]]
+        kept &= ~np.isin(ends, fixed).any(axis=1)
+    if not kept.all():
+        ends, coupling = ends[kept], coupling if isinstance(coupling, float) else coupling[kept]
+    if merge:
+        ends, coupling, agreement[kept] = _merged(ends, coupling)
+    else:
+        agreement[kept] = np.sign(coupling)
+    if len(pull):
+        pulled = np.flatnonzero(pull)
+        coupling = np.concatenate([np.broadcast_to(coupling, len(ends)), pull[pulled]])
+        ends = np.concatenate([ends, np.column_stack([pulled, np.full(len(pulled), GHOST)]).astype(np.int32)])
 
     factor, ghost_colour = (1, model._fixed_colour()) if isinstance(model, Potts) else (2, 0)
     rate = np.clip(scaled(coupling, factor, model._temperature), -_LARGEST_RATE, _LARGEST_RATE)
-    aligned = np.full(graph.n, ghost_colour if isinstance(model, Potts) else 1, model._spin_type)
-    aligned[fixed] = list(model._fixed.values())
-    with np.errstate(over="ignore"):
-        opposed = float(np.broadcast_to(np.minimum(coupling, 0), len(ends)).sum())
-    floor = float(model._energies(aligned[np.newaxis])[0]) + factor * opposed
+    floor = signed_total((model._offset, np.ones(1, np.int8)), (model._coupling, -agreement), (field, -spins))
     return SignedBonds(
         graph.n, ends, rate if rate.ndim else float(rate), model._colours, fixed, ghost_colour, floor
     )
+
+
+def _merged(ends: NDArray[np.int32], coupling: Values) -> tuple[NDArray[np.int32], Values, Values]:
+    """The distinct pairs, their total couplings, and for each edge the sign of its pair's, or 1 for 0."""
+    pairs, pair = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)
+    pair, terms = pair.ravel(), np.broadcast_to(coupling, len(ends))
+    totals = np.bincount(pair, terms, len(pairs)).astype(np.float64)
+    mend_sums(totals, pair, terms)
+    return pairs, totals, np.where(totals < 0, -1.0, 1.0)[pair]
 
 
 def as_colours(model: SpinModel, spins: NDArray[Any]) -> NDArray[np.uint32]:

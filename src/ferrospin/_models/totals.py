@@ -1,0 +1,47 @@
+"""Sums whose small terms survive when huge ones cancel."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+_TOLERANCE = 2.0**-36  # of a sum's smallest term, or of 1 if that is less
+
+
+def signed_total(*products: tuple[float | NDArray[np.float64], NDArray[np.int8]]) -> float:
+    """The sum of values times signs over all the pairs, rounded only once."""
+    terms, scale = [], max(_headroom(values) for values, _ in products)
+    for values, signs in products:
+        if isinstance(values, float):
+            # A multiple would be rounded. Its binary digits give terms that are not.
+            count = int(signs.sum(dtype=np.int64))
+            digits = np.array([1 << k for k in range(count.bit_length()) if abs(count) >> k & 1])
+            terms.append(values / scale * np.sign(count) * digits)
+        else:
+            terms.append(values / scale * signs)
+    return math.fsum(np.concatenate(terms).data) * scale
+
+
+def mend_sums(sums: NDArray[np.float64], owner: NDArray[np.integer], terms: NDArray[np.float64]) -> None:
+    """``sums[i]`` adds up the terms whose owner is i. Add up again, exactly, those that rounding has spoilt.
+
+    Harmless errors stay, since a seed's samples depend on which sums are exactly 0.
+    """
+    owner, terms = owner[terms != 0], terms[terms != 0]
+    smallest, counts = np.ones(len(sums)), np.bincount(owner, minlength=len(sums))
+    np.minimum.at(smallest, owner, np.abs(terms))
+    rounding = np.bincount(owner, np.abs(terms) * 2.0**-53, len(sums)) * (counts - 1)
+    doubtful = (rounding > _TOLERANCE * smallest) & np.isfinite(sums)
+    owner, terms = owner[doubtful[owner]], terms[doubtful[owner]]
+    scale = _headroom(terms)
+    ordered, start = (terms[np.argsort(owner)] / scale).data, 0
+    for index in np.flatnonzero(doubtful):
+        exact = math.fsum(ordered[start : start + counts[index]]) * scale
+        start += counts[index]
+        if abs(exact - sums[index]) > _TOLERANCE * smallest[index]:
+            sums[index] = exact
+
+
+def _headroom(values: float | NDArray[np.float64]) -> float:
+    """A power of two to divide by, so that no partial sum overflows."""
+    return 2.0**40 if np.abs(values).max(initial=0) > 1e290 else 1.0
