@@ -1,6 +1,7 @@
 """``estimate``, ``marginals``, ``correlations`` and ``log_partition``."""
 
 import math
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import logsumexp
 import ferrospin as fs
 from ferrospin._estimates import partition
 from support import torus
-from support.averages import true_correlations, true_marginals, true_values
+from support.averages import RARE, Solved, cold_torus, true_correlations, true_marginals, true_values
 from support.enumeration import random_cluster_weights
 from support.fit import FALSE_ALARM
 from support.graphs import SMALL, complete
@@ -25,6 +26,7 @@ _DELTA, _CHAINS_A_RUN = 0.05, 100
 def estimates(effort):
     yield from _averages(effort)
     yield from _coverage(scaled(3000, effort))
+    yield from _rare_states(scaled(400, effort))
     yield from _partition_functions(effort)
 
 
@@ -70,12 +72,8 @@ def _local_row(call, name, truths, size, *pairs):
 
 
 def _coverage(runs):
-    truths, case = true_values(SMALL_TORUS), MODELS["field"]
+    critical, case = Solved(SMALL_TORUS.model, true_values(SMALL_TORUS)), MODELS["field"]
     marginals, correlations = true_marginals(case), true_correlations(case, case.model.graph.edges)
-
-    def estimate(rng):
-        results = fs.estimate(SMALL_TORUS.model, _CHAINS_A_RUN, _DELTA, rng=rng)
-        return [misses(results[name], truth) for name, truth in truths.items()]
 
     def local(rng):
         return [
@@ -83,8 +81,24 @@ def _coverage(runs):
             *misses(fs.correlations(case.model, _CHAINS_A_RUN, delta=_DELTA, rng=rng), correlations),
         ]
 
-    yield coverage_row("estimate, 100 chains: critical 4x4 torus", runs, estimate)
+    yield coverage_row("estimate, 100 chains: critical 4x4 torus", runs, partial(_estimate_misses, critical))
     yield coverage_row("marginals and correlations, 100 chains: 2x3 grid, fields", runs, local)
+
+
+def _rare_states(runs):
+    for name, solve in RARE.items():
+        yield coverage_row(f"estimate, 100 chains: {name}", runs, partial(_estimate_misses, solve()))
+    model, _, truth = cold_torus(16, 1.0, 3.3 / 256)
+    yield coverage_row(
+        "marginals, 100 chains: cold 16x16 torus in a field",
+        runs,
+        lambda rng: misses(fs.marginals(model, _CHAINS_A_RUN, _DELTA, rng=rng), truth),
+    )
+
+
+def _estimate_misses(case, rng):
+    results = fs.estimate(case.model, _CHAINS_A_RUN, _DELTA, rng=rng)
+    return [misses(results[name], truth) for name, truth in case.truths.items()]
 
 
 def misses(found, truth):

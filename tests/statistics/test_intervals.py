@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ferrospin._statistics.intervals import Groups, bounded_mean, student_quantile
+from ferrospin._statistics.intervals import Groups, RareStates, bounded_mean, student_quantile
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 9, 255])
@@ -17,7 +17,7 @@ def test_sums_of_powers_and_the_jackknife_agree_on_a_skewed_mean(sign):
     sums = np.array([(counts**power).sum(axis=0) for power in (1, 2, 3)])
     groups = Groups(100, counts[0] / 32)
     groups.add(counts / 32)
-    value, low, high, stderr = summary = bounded_mean(sums, 100, 32, -1, 1, 0.05)
+    value, low, high, stderr = summary = bounded_mean(sums, 100, 32, 0, -1, 1, 0.05)
     assert np.array(groups.mean(0.05)) == pytest.approx(np.array(summary))
     assert stderr == pytest.approx(stats.sem(counts / 32))
     assert (sign * (value - low) > sign * (high - value)).all()
@@ -28,5 +28,6 @@ def test_jackknife_removes_the_bias_of_a_variance():
     columns = np.column_stack([values, values**2])
     groups = Groups(7, columns[0])
     groups.add(columns)
-    value, *_ = groups.function(lambda x: x[..., 1] - x[..., 0] ** 2, np.zeros((2, 2)), (0, np.inf), 0.05)
-    assert value == pytest.approx(values.var(ddof=1))
+    none, limits = RareStates(np.zeros(0), np.zeros((0, 2)), 7, 1), np.array([[0, np.inf]])
+    value, *_ = groups.functions(lambda x: x[..., 1:] - x[..., :1] ** 2, np.zeros((2, 2)), limits, none, 0.05)
+    assert value == pytest.approx([values.var(ddof=1)])

@@ -15,6 +15,8 @@ cdef class SwendsenWang:
     cdef const uint64_t* opposed  # a bit for each edge
     cdef const vertex_t[::1] fixed
     cdef uint64_t* bonds
+    cdef uint64_t* unsatisfied
+    cdef bint known              # `unsatisfied` is that of the present colours
     cdef uint32_t* colour
     cdef vertex_t* root
     cdef uint8_t* flip
@@ -29,6 +31,7 @@ cdef class SwendsenWang:
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil
     cdef bint sweep(self, int64_t* budget) noexcept nogil
+    cdef const uint64_t* find_unsatisfied(self) noexcept nogil
     cdef void choose_bonds(self, edge_t end) noexcept nogil
     cdef void flip_clusters(self) noexcept nogil
     cdef void recolour_clusters(self) noexcept nogil

@@ -14,7 +14,7 @@ Invariants:
 import numpy as np
 
 from libc.math cimport exp, expm1, fabs
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport UINT64_MAX, int8_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from ferrospin._connectivity.union_find cimport flatten, make_singletons, unite
 from ferrospin._dynamics.engine cimport Lift
@@ -60,6 +60,7 @@ cdef class SwendsenWang:
         words = np.packbits(opposed, bitorder="little").view("<u8").astype(np.uint64)
         self.opposed = <uint64_t*>keep(self.arrays, words)
         self.bonds = <uint64_t*>keep(self.arrays, np.empty_like(words))
+        self.unsatisfied = <uint64_t*>keep(self.arrays, np.empty_like(words))
         self.fixed = bonds.fixed
         self.root = <vertex_t*>keep(self.arrays, np.full(n + 1, -1, np.int32)) + 1
         self.colour = <uint32_t*>keep(self.arrays, np.full(n + 1, bonds.ghost_colour, np.uint32)) + 1
@@ -93,7 +94,7 @@ cdef class SwendsenWang:
         for v in range(self.n):
             self.colour[v] = colour[v]
         self.stream = open_stream(self.seed, index, FOR_CHAIN)
-        self.sweeps, self.hooked, self.joined = sweeps, 0, 0
+        self.sweeps, self.hooked, self.joined, self.known = sweeps, 0, 0, False
 
     cdef bint sweep(self, int64_t* budget) noexcept nogil:
         """Go on with the sweep in hand, take the cost off the budget, and say whether the sweep ended."""
@@ -119,9 +120,21 @@ cdef class SwendsenWang:
             self.flip_clusters()
         else:
             self.recolour_clusters()
-        self.sweeps, self.hooked, self.joined = self.sweeps + 1, 0, 0
+        self.sweeps, self.hooked, self.joined, self.known = self.sweeps + 1, 0, 0, False
         budget[0] -= 16 + self.n
         return True
+
+    cdef const uint64_t* find_unsatisfied(self) noexcept nogil:
+        """A bit for each edge, just after a sweep. The next sweep is spared the same work."""
+        cdef uint64_t edges
+        cdef edge_t word, first
+        for word in range((self.m + 63) >> 6):
+            first = 64 * word
+            edges = UINT64_MAX >> (64 - min(64, self.m - first)) & ~self.bonds[word]  # a bond is satisfied
+            edges &= differing(self.colour, self.ends + first, edges) ^ self.opposed[word]
+            self.unsatisfied[word] = edges
+        self.known = True
+        return self.unsatisfied
 
     cdef void choose_bonds(self, edge_t end) noexcept nogil:
         cdef Sequence sequence = self.sequence
@@ -133,7 +146,10 @@ cdef class SwendsenWang:
                 chosen = draw_alike(&sequence, self.threshold[0], min(64, self.m - first))
             else:
                 chosen = draw_each(&sequence, self.threshold + first, min(64, self.m - first))
-            chosen &= ~(differing(self.colour, self.ends + first, chosen) ^ self.opposed[word])
+            if self.known:
+                chosen &= ~self.unsatisfied[word]
+            else:
+                chosen &= ~(differing(self.colour, self.ends + first, chosen) ^ self.opposed[word])
             hook_bonds(self.root, self.ends + first, chosen)
             self.bonds[word] = chosen
         self.sequence, self.hooked = sequence, end

@@ -29,8 +29,14 @@ _SAMPLES_PER_CHAIN = 2  # a chain's sweeps cost about as much again as its start
 _MOST_OBSERVED = 256  # chains in a part, when a caller's observables may be large arrays
 
 Observable: TypeAlias = Callable[[NDArray[Any]], ArrayLike]
-#: What a part gives: its tally's result, and each observable's values on the starts.
-Outcome: TypeAlias = tuple[NDArray[Any], dict[str, list[NDArray[np.float64]]]]
+
+
+class Outcome(NamedTuple):
+    """What a part gives."""
+
+    tallied: Any
+    observed: dict[str, list[NDArray[np.float64]]]  #: each observable's values on the starts
+    first_start: NDArray[Any]
 
 
 class Options(NamedTuple):
@@ -55,6 +61,11 @@ def check_options(
     return Options(size, delta, draw_seed(rng), workers, max_sweeps, bool(progress))
 
 
+def stay(bonds: SignedBonds) -> int:
+    """The sweeps for which a broken bond or a flipped cluster lasts: until a draw of the right colour."""
+    return min(bonds.colours, SWEEPS)
+
+
 @dataclass(frozen=True)
 class Chains:
     """A `Job` whose units are chains. Chain i starts from sample i."""
@@ -64,6 +75,7 @@ class Chains:
     bonds: SignedBonds
     make_tally: Callable[..., Tally]
     observables: Mapping[str, Observable]
+    dtype: np.dtype[Any]  #: of the states that observables get
 
     def __call__(self, part: range) -> Steps[Outcome]:
         spins = np.asarray((yield from uncounted(self.drawing(part))).spins)
@@ -71,14 +83,16 @@ class Chains:
         spins.flags.writeable = False
         observed: dict[str, list[NDArray[np.float64]]] = {name: [] for name in self.observables}
         for name, observable in self.observables.items():
-            for state in spins:
+            for start in spins:
+                state = start.astype(self.dtype, copy=False)
+                state.flags.writeable = False
                 observed[name].append(_check_value(name, observable(state)))
                 yield 0
         finished = 0
         while finished < len(part):
             before, finished = finished, tally.advance(BUDGET)
             yield finished - before
-        return tally.result, observed
+        return Outcome(tally.result, observed, spins[0].copy())
 
 
 def run_chains(
@@ -87,6 +101,7 @@ def run_chains(
     options: Options,
     make_tally: Callable[..., Tally],
     observables: Mapping[str, Observable],
+    dtype: np.dtype[Any] | None = None,
 ) -> Generator[Outcome, None, None]:
     """Yield the outcome of each part, in order. Parts depend on ``workers``: combine them exactly."""
     size, workers = options.size, options.workers
@@ -97,7 +112,7 @@ def run_chains(
     drawing = Drawing(model, plan, options.seed)
     most = drawing.share(size, workers, _SAMPLES_PER_CHAIN)
     parts = split(0, size, min(most, _MOST_OBSERVED) if observables else most)
-    job = Chains(drawing, model, bonds, make_tally, observables)
+    job = Chains(drawing, model, bonds, make_tally, observables, model._spin_type if dtype is None else dtype)
     with (
         Progress(options.progress, size, "chains") as progress,
         closing(run_parts(job, parts, workers, progress)) as outcomes,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._estimates.chains import METHOD, Options, check_options, run_chains
+from ferrospin._estimates.chains import METHOD, Options, check_options, run_chains, stay
 from ferrospin._estimates.tallies import SWEEPS, Pairs
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import vertex_of
@@ -104,13 +104,12 @@ def _correlate(model: SpinModel, pairs: NDArray[np.int32], options: Options) -> 
     bonds = signed_bonds(model)
     sums = np.zeros((3, len(pairs)), np.int64)
     with closing(run_chains(model, bonds, options, partial(Pairs, pairs=pairs), {})) as outcomes:
-        for part, _ in outcomes:
-            sums += part
+        for outcome in outcomes:
+            sums += outcome.tallied
     lowest = -1 if np.any(bonds.rate < 0) or (pinned < 0).any() else 0
     least, most = np.where(known, known, lowest), np.where(known, known, 1)
-    return Estimate(
-        *bounded_mean(sums, options.size, SWEEPS, least, most, options.delta), False, METHOD, False
-    )
+    summary = bounded_mean(sums, options.size, SWEEPS, stay(bonds), least, most, options.delta)
+    return Estimate(*summary, False, METHOD, False)
 
 
 def _check_pairs(graph: Graph, pairs: Any) -> NDArray[np.int32]:

@@ -5,22 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from functools import partial
+from functools import partial, reduce
+from itertools import chain
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ferrospin._estimates.chains import METHOD, Observable, check_options, run_chains
-from ferrospin._estimates.tallies import Moments
+from ferrospin._estimates.chains import METHOD, Observable, check_options, run_chains, stay
+from ferrospin._estimates.overflow import warn_of_overflow
+from ferrospin._estimates.tallies import SWEEPS, Moments
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model
 from ferrospin._models.signed_bonds import SignedBonds, check_spin_model, signed_bonds
 from ferrospin._parallel.jobs import Workers
+from ferrospin._sampling.tables import as_type
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
-from ferrospin._statistics.intervals import Floats, Groups
+from ferrospin._statistics.intervals import Floats, Groups, RareStates
 
-# The columns of `Moments.result`.
+# The columns of `Moments.means`.
 _U, _U_SQUARED, _ABS_M, _ABS_M_SQUARED, _M, _M_SQUARED, _M_FOURTH = ((..., column) for column in range(7))
+_CHAINS_A_SURVEY = 16  # listing a state's flips costs several sweeps
+_MOST_SURVEYS = 32
 
 
 def estimate(
@@ -29,6 +35,7 @@ def estimate(
     delta: float = 0.05,
     *,
     observables: Mapping[str, Observable] | Iterable[Observable] | None = None,
+    dtype: DTypeLike | None = None,
     rng: RngLike = None,
     workers: Workers = 1,
     max_sweeps: int | None = None,
@@ -38,7 +45,8 @@ def estimate(
 
     Runs ``size`` independent Swendsen–Wang chains of 32 sweeps, each from an exact sample. Every state
     measured has the model's distribution. The intervals are normal approximations over the chains, so
-    ``proven`` is false. Memory does not grow with ``size``.
+    ``proven`` is false. They allow for two kinds of state that may be too rare to be met: a strong bond
+    breaking, and a whole cluster flipping against a field. Memory does not grow with ``size``.
 
     Parameters
     ----------
@@ -50,6 +58,10 @@ def estimate(
     observables : {name: callable} dict, or list of named functions, optional
         Further averages. Each takes one state, of shape ``(n,)``, and returns a number or an array. It is
         called on the start of each chain. If it never varies, its interval is infinite.
+    dtype : data type, optional
+        The type of the states that observables get. By default it is that of ``Samples.spins``, usually
+        int8, in which ``s @ t`` wraps round past 127. Each observable is then tried again on the first
+        state as int64, and there is a warning if that changes its answer.
     rng, workers, max_sweeps, progress
         As for ``sample``. The result does not depend on ``workers``.
 
@@ -80,26 +92,45 @@ def estimate(
     quantities = _quantities(bonds, model._temperature, ceiling)
     extra = _check_observables(observables, quantities)
     options = check_options(size, delta, rng, workers, max_sweeps, progress)
+    signed = isinstance(model, Ising)
+    extremes = np.array(
+        [-1, 1] if signed else [max(bonds.colours - 2, 0), bonds.colours - 1], model._spin_type
+    )
+    state_type = as_type(extremes, dtype).dtype
 
-    moments: Groups | None = None
-    observed: dict[str, Groups] = {}
-    make_tally = partial(Moments, signed_spins=isinstance(model, Ising))
-    with closing(run_chains(model, bonds, options, make_tally, extra)) as outcomes:
-        for means, values in outcomes:
-            if moments is None:
-                moments = Groups(options.size, means[0])
-                observed = {name: Groups(options.size, each[0]) for name, each in values.items()}
+    surveys: list[Floats] = []
+    surveyed = min(1 + options.size // _CHAINS_A_SURVEY, _MOST_SURVEYS)
+    make_tally = partial(Moments, signed_spins=signed, surveyed=surveyed)
+    with closing(run_chains(model, bonds, options, make_tally, extra, state_type)) as outcomes:
+        first = next(outcomes)
+        moments = Groups(options.size, first.tallied[0][0])
+        observed = {name: Groups(options.size, each[0]) for name, each in first.observed.items()}
+        for (means, kinds), values, _ in chain([first], outcomes):
             moments.add(means)
+            surveys.extend(kinds)
             for name, each in values.items():
                 observed[name].add(_stacked(name, each, observed[name].shape))
-    assert moments is not None
 
     ranges = np.array([(0, ceiling), (0, ceiling**2), (0, 1), (0, 1), (-1, 1), (0, 1), (0, 1)], float)
-    summaries = {
-        name: moments.function(of, ranges, limits, options.delta) for name, (of, limits) in quantities.items()
-    }
-    summaries.update((name, groups.mean(options.delta)) for name, groups in observed.items())
+    rare = _rare_states(surveys, options.size * SWEEPS, stay(bonds))
+    functions, limits = zip(*quantities.values(), strict=True)
+    together = moments.functions(
+        lambda x: np.stack([of(x) for of in functions], -1), ranges, np.array(limits), rare, options.delta
+    )
+    summaries = dict(zip(quantities, zip(*together, strict=True), strict=True))
+    for name, groups in observed.items():
+        summaries[name] = groups.mean(options.delta)
+        if dtype is None:  # last of all, so that the extra calls change no result
+            spread = summaries[name][-1] * math.sqrt(options.size)
+            warn_of_overflow(name, extra[name], first.first_start, first.observed[name][0], spread)
     return {name: Estimate(*summary, False, METHOD, False) for name, summary in summaries.items()}
+
+
+def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareStates:
+    """From the tables of flips that `Moments` made."""
+    kinds = reduce(np.add, surveys)
+    kinds = kinds[kinds[:, 0] > 0]
+    return RareStates(kinds[:, 0] / len(surveys), kinds[:, 1:] / kinds[:, :1], measurements, stay)
 
 
 def _quantities(

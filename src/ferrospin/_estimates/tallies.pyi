@@ -12,7 +12,7 @@ SWEEPS: int
 @disjoint_base
 class Tally:
     @property
-    def result(self) -> NDArray[Any]: ...
+    def result(self) -> Any: ...
     def __init__(self, bonds: SignedBonds, seed: Seed, first: int, starts: NDArray[np.uint32]) -> None: ...
     def advance(self, budget: int) -> int: ...
 
@@ -25,5 +25,11 @@ class Pairs(Tally):
 @disjoint_base
 class Moments(Tally):
     def __init__(
-        self, bonds: SignedBonds, seed: Seed, first: int, starts: NDArray[np.uint32], signed_spins: bool
+        self,
+        bonds: SignedBonds,
+        seed: Seed,
+        first: int,
+        starts: NDArray[np.uint32],
+        signed_spins: bool,
+        surveyed: int,
     ) -> None: ...

@@ -6,22 +6,25 @@ colours by hand, given the clusters, keeps a mean and lowers its variance.
 
 import numpy as np
 
-from libc.math cimport fabs
-from libc.stdint cimport UINT64_MAX, int8_t, int64_t, uint32_t, uint64_t
+from libc.math cimport exp, fabs, ilogb
+from libc.stdint cimport int8_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memset
 
-from ferrospin._dynamics.percolation cimport differing
 from ferrospin._dynamics.swendsen_wang cimport SwendsenWang
 from ferrospin._portable cimport count_ones, trailing_zeros
 from ferrospin._types cimport edge_t, vertex_t
 
+include "flips.pyx"
+
 
 cdef enum:
     LENGTH = 32  # about the cost of an exact start; a pair's count must fit in 8 bits
+    COSTS = 9    # octaves of a flip's cost
 
 #: The sweeps in each chain.
 SWEEPS = LENGTH
 
-# A row of `Moments.result`. u is (H - floor) / T and m the magnetization.
+# A row of `Moments.means`. u is (H - floor) / T and m the magnetization.
 cdef struct Means:
     double u
     double u_squared
@@ -30,6 +33,19 @@ cdef struct Means:
     double m  # this and the rest are averaged over the colours, where they can be
     double m_squared
     double m_fourth
+
+# Flips of about the same cost and effect: the sum of their chances, and of chance times change.
+cdef struct Kind:
+    double chance
+    Means change
+
+# What is measured of one state. The last three are sums over clusters, of the spin of each over n.
+cdef struct Reading:
+    double u
+    double m
+    double held     # the ghost's; the others take a random sign. For a Potts model it is m, and they are 0.
+    double squares
+    double fourths
 
 
 cdef class Tally:
@@ -103,77 +119,124 @@ cdef class Pairs(Tally):
 
 
 cdef class Moments(Tally):
-    """`result` has a row of means for each chain."""
+    """`result` is `(means, kinds)`. Each chain has a row of means.
+
+    Each chain numbered below `surveyed` also has a table of the flips from its last state, a row a `Kind`.
+    """
 
     cdef const double[::1] rate
     cdef bint signed_spins
-    cdef vertex_t[::1] count  # by cluster, the ghost's first, or by colour; all 0 between measurements
+    cdef bint symmetric       # under a change of colours, so that the mean of m counts as 0
+    cdef vertex_t[::1] count  # each cluster's spin, the ghost's first; or a 0 for each colour
+    cdef Reading last         # of the last sweep
+    cdef uint32_t leading     # its commonest colour; for signed spins, that of +1
     cdef double[:, ::1] means
+    cdef double[:, :, ::1] kinds
+    cdef Flips flips
 
-    def __init__(self, bonds, seed, first, starts, bint signed_spins):
+    def __init__(self, bonds, seed, first, starts, bint signed_spins, surveyed):
         super().__init__(bonds, seed, first, starts)
         self.rate, self.signed_spins = np.atleast_1d(bonds.rate), signed_spins
-        self.count = np.zeros(bonds.n + 1 if signed_spins else bonds.colours, np.int32)
+        self.symmetric = not len(bonds.fixed) and bonds.ends.min(initial=0) == 0
+        self.count = np.zeros(bonds.n + 2 if signed_spins else bonds.colours, np.int32)
         self.cost = bonds.n + len(bonds.ends) // 2
-        self.means = self.result = np.zeros((len(starts), sizeof(Means) // sizeof(double)))
+        means = np.zeros((len(starts), sizeof(Means) // sizeof(double)))
+        tables, rows = min(max(surveyed - first, 0), len(starts)), 4 * COSTS * (bonds.n + 1).bit_length()
+        kinds = np.zeros((tables, rows, sizeof(Kind) // sizeof(double)))
+        self.means, self.kinds = self.result = means, kinds
+        self.flips = Flips(self.chain, bonds, self.symmetric) if tables else None
 
     cdef void measure(self) noexcept nogil:
-        cdef Means* sums = <Means*>&self.means[self.row, 0]
-        cdef double excess = self.excess()
-        cdef double m = self.add_clusters(sums) if self.signed_spins else self.add_colours(sums)
-        sums.u += excess
-        sums.u_squared += excess * excess
-        sums.abs_m += fabs(m)
-        sums.abs_m_squared += m * m
+        self.last.u = self.excess()
+        if self.signed_spins:
+            self.read_clusters()
+        else:
+            self.read_colours()
+        self.add(<Means*>&self.means[self.row, 0], self.last, 1.0 / <double>LENGTH)
 
     cdef void close(self) noexcept nogil:
-        cdef int column
-        for column in range(self.means.shape[1]):
-            self.means[self.row, column] /= <double>LENGTH
+        if self.row < self.kinds.shape[0]:
+            self.survey(<Kind*>&self.kinds[self.row, 0, 0])
+
+    cdef inline void add(self, Means* sums, Reading x, double weight) noexcept nogil:
+        cdef double square = x.held * x.held
+        sums.u += weight * x.u
+        sums.u_squared += weight * x.u * x.u
+        sums.abs_m += weight * fabs(x.m)
+        sums.abs_m_squared += weight * x.m * x.m
+        sums.m += 0 if self.symmetric else weight * x.held
+        sums.m_squared += weight * (square + x.squares)
+        sums.m_fourth += weight * (square * square + 3 * (2 * square + x.squares) * x.squares - 2 * x.fourths)
+
+    cdef void survey(self, Kind* kinds) noexcept nogil:
+        """Sort the flips by the octaves of their cost and of the change in |m|, and by which way m moves."""
+        cdef double cost, growth, chance, others = self.chain.colours - 1
+        cdef Py_ssize_t i, octaves
+        cdef Reading after
+        cdef Kind* kind
+        cdef Flip flip
+        self.flips.find(self.leading)
+        for i in range(self.flips.count):
+            flip = self.flips.found[i]
+            after = self.flip_spins(flip) if self.signed_spins else self.recolour(flip)
+            cost = flip.cut + flip.pull
+            after.u += cost
+            growth, chance = fabs(after.m) - fabs(self.last.m), others / (others + exp(cost))
+            octaves = COSTS * ilogb(1 + fabs(growth) * self.chain.n / 2) + ilogb(1 + fabs(cost))
+            kind = kinds + 4 * octaves + 2 * <int>(growth < 0) + <int>(after.m * self.last.m < 0)
+            kind.chance += chance
+            self.add(&kind.change, after, chance)
+            self.add(&kind.change, self.last, -chance)
 
     cdef double excess(self) noexcept nogil:
-        """The sum of |rate| over the unsatisfied edges. A bond is never one of them."""
-        cdef edge_t word, unsatisfied = 0, m = self.chain.m
-        cdef uint64_t edges, apart
+        """The sum of |rate| over the unsatisfied edges."""
+        cdef const uint64_t* broken = self.chain.find_unsatisfied()
+        cdef edge_t word, unsatisfied = 0
+        cdef uint64_t edges
         cdef double total = 0
-        for word in range((m + 63) >> 6):
-            edges = UINT64_MAX >> (64 - min(64, m - 64 * word)) & ~self.chain.bonds[word]
-            apart = differing(self.chain.colour, self.chain.ends + 64 * word, edges)
-            edges &= apart ^ self.chain.opposed[word]
+        for word in range((self.chain.m + 63) >> 6):
+            edges = broken[word]
             unsatisfied += count_ones(edges)
             while edges and not self.chain.alike:
                 total += fabs(self.rate[64 * word + trailing_zeros(edges)])
                 edges &= edges - 1
         return unsatisfied * fabs(self.rate[0]) if self.chain.alike else total
 
-    cdef double add_clusters(self, Means* sums) noexcept nogil:
-        """Add the moments of the mean spin, the ghost's share plus each other's with a random sign.
-
-        Returns the mean spin itself.
-        """
+    cdef void read_clusters(self) noexcept nogil:
         cdef const vertex_t* root = self.chain.root
         cdef const uint32_t* colour = self.chain.colour
         cdef vertex_t* spin = &self.count[1]
         cdef vertex_t v, total = 0, n = self.chain.n
-        cdef double square, squares = 0, fourths = 0, n2 = <double>n * n
+        cdef double square, n2 = <double>n * n
+        cdef double[2] squares = [0, 0], fourths = [0, 0]  # in two lanes, which do not wait for each other
+        cdef int lane
+        memset(&self.count[0], 0, self.count.shape[0] * sizeof(vertex_t))
         for v in range(n):
             spin[root[v]] += 1 - 2 * <int>colour[v]
-        cdef vertex_t held = self.count[0]
-        self.count[0] = 0
-        for v in range(n):
-            square = <double>spin[v] * spin[v]
-            total += spin[v]
-            squares += square
-            fourths += square * square
-            spin[v] = 0
-        square = <double>held * held
-        sums.m += held / <double>n
-        sums.m_squared += (square + squares) / n2
-        sums.m_fourth += (square * square + 3 * (2 * square + squares) * squares - 2 * fourths) / n2 / n2
-        return (total + held) / <double>n
+        for v in range(0, n, 2):
+            for lane in range(2):
+                square = <double>spin[v + lane] * spin[v + lane]
+                total += spin[v + lane]
+                squares[lane] += square
+                fourths[lane] += square * square
+        self.last.m, self.last.held = (total + self.count[0]) / <double>n, self.count[0] / <double>n
+        self.last.squares = (squares[0] + squares[1]) / n2
+        self.last.fourths = (fourths[0] + fourths[1]) / n2 / n2
 
-    cdef double add_colours(self, Means* sums) noexcept nogil:
-        """Add the moments of the Potts magnetization, and return it."""
+    cdef inline Reading flip_spins(self, Flip flip) noexcept nogil:
+        cdef Reading x = self.last
+        cdef vertex_t root = self.chain.root[flip.vertex]
+        cdef double n = self.chain.n, step = -2.0 * flip.lead / n, spin = self.count[root + 1] / n
+        cdef double gain = step * (2 * spin + step)  # in the square of the cluster's spin
+        x.m += step
+        if root < 0:
+            x.held += step
+        else:
+            x.squares += gain
+            x.fourths += gain * (2 * spin * spin + gain)
+        return x
+
+    cdef void read_colours(self) noexcept nogil:
         cdef const uint32_t* colour = self.chain.colour
         cdef vertex_t* count = &self.count[0]
         cdef vertex_t v, largest = 0, n = self.chain.n
@@ -181,10 +244,15 @@ cdef class Moments(Tally):
         for v in range(n):
             count[colour[v]] += 1
         for v in range(n):
-            largest, count[colour[v]] = max(largest, count[colour[v]]), 0
-        cdef double m = (q * largest / n - 1) / (q - 1) if q > 1 else 1
-        if self.chain.fixed.shape[0]:  # otherwise the model is symmetric
-            sums.m += m
-        sums.m_squared += m * m
-        sums.m_fourth += m * m * m * m
-        return m
+            if count[colour[v]] > largest:
+                largest, self.leading = count[colour[v]], colour[v]
+            count[colour[v]] = 0
+        self.last.m = self.last.held = (q * largest / n - 1) / (q - 1) if q > 1 else 1
+
+    cdef inline Reading recolour(self, Flip flip) noexcept nogil:
+        """The vertices take the leading colour, or leave it for one that has an even share of the rest."""
+        cdef Reading x = self.last
+        cdef double others = max(self.chain.colours - 1, 1)
+        cdef double step = flip.lead * (1 + 1 / others) / self.chain.n
+        x.m = x.held = max(x.m - step, step - x.m / others)
+        return x

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,30 @@ Floats: TypeAlias = NDArray[np.float64]
 Summary: TypeAlias = tuple[Floats, Floats, Floats, Floats]
 
 _MOST_GROUPS = 256
+_UNDERCOUNT = 2  # rare states may be this many times as likely as those that were listed
+
+
+class RareStates(NamedTuple):
+    """Kinds of state that the measurements may have met too seldom to show their variance."""
+
+    chance: Floats  #: of each kind, in one measurement
+    change: Floats  #: a row for each kind: what it adds to the columns of a measurement
+    measurements: int
+    stay: int  #: for how many measurements such a state lasts, on average
+
+    def reach(self, steps: Floats, delta: float) -> Floats:
+        """How far below and above some results the truth may lie, for want of these states.
+
+        ``steps[k]`` is what one measurement of kind k would add to the results. Of the kinds whose step is
+        of some length or more, what is missing is at most a few visits, and at most all that they contribute.
+        """
+        lengths = np.fmax([-steps.T, steps.T], 0)
+        order = np.argsort(-lengths, kind="stable")
+        lengths = np.take_along_axis(lengths, order, -1)
+        contributed = np.cumsum(self.chance[order] * lengths, -1) * self.measurements
+        missing = np.minimum(_UNDERCOUNT * contributed, _missed_visits(delta) * self.stay * lengths)
+        longest: Floats = missing.max(axis=-1, initial=0)
+        return longest
 
 
 class Groups:
@@ -40,24 +64,28 @@ class Groups:
         low, high = _student(value, stderr, skew, self._added, delta)
         return value, np.where(stderr > 0, low, -np.inf), np.where(stderr > 0, high, np.inf), stderr
 
-    def function(
-        self, of: Callable[[Floats], Floats], ranges: Floats, limits: tuple[float, float], delta: float
+    def functions(
+        self, of: Callable[[Floats], Floats], ranges: Floats, limits: Floats, rare: RareStates, delta: float
     ) -> Summary:
-        """A function of the means, which it takes along the last axis. It lies within ``limits``.
+        """Functions of the means. ``of`` takes the means, and gives its results, along the last axis.
 
-        ``ranges`` has the least and the greatest possible value of each column.
+        ``ranges`` has the least and the greatest possible value of each mean, and ``limits`` of each result.
         """
+        means, (least, most) = self._first + self._sums.sum(axis=0) / self._added, limits.T
         with np.errstate(all="ignore"):
-            value, stderr, skew = self._jackknife(of)
-            low, high = _student(value, stderr, skew, self._added, delta)
-            if not stderr > 0:
-                means = self._first + self._sums.sum(axis=0) / self._added
+            plain, (value, stderr, skew) = of(means), self._jackknife(of)
+            # Where a function is flat, the error is of second order: its bias times a squared normal.
+            curved = (value - plain) * _normal_quantile(delta) ** 2
+            below, above = rare.reach(of(means + rare.change / rare.measurements) - plain, delta)
+            reach = np.hypot(below, curved), np.hypot(above, curved)
+            low, high = _student(value, stderr, skew, self._added, delta, reach)
+            if not (stderr > 0).all():
                 box = _unvaried(means, ranges[:, 0], ranges[:, 1], self._added, delta)
-                reach = of(np.array([means, *itertools.product(*zip(*box, strict=True))]))
-                value, low, high = reach[0], reach.min(), reach.max()
-        if np.isnan(low) or np.isnan(high):
-            low, high = np.array(limits)
-        return np.clip(value, *limits), np.clip(low, *limits), np.clip(high, *limits), stderr
+                corners = of(np.array([means, *itertools.product(*zip(*box, strict=True))]))
+                unvaried = plain, corners.min(axis=0), corners.max(axis=0)
+                value, low, high = np.where(stderr > 0, (value, low, high), unvaried)
+        low, high = np.where(np.isnan(low) | np.isnan(high), (least, most), (low, high))
+        return value.clip(least, most), low.clip(least, most), high.clip(least, most), stderr
 
     def _jackknife(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
         """The value without its bias of order 1 / size, its standard error and its skewness."""
@@ -79,9 +107,12 @@ class Groups:
 
 
 def bounded_mean(
-    sums: NDArray[np.int64], size: int, unit: int, least: ArrayLike, most: ArrayLike, delta: float
+    sums: NDArray[np.int64], size: int, unit: int, stay: int, least: ArrayLike, most: ArrayLike, delta: float
 ) -> Summary:
-    """The mean of ``size`` values ``count / unit``, from the sums of the counts' first three powers."""
+    """The mean of ``size`` values ``count / unit``, from the sums of the counts' first three powers.
+
+    A count adds up ``unit`` measurements of -1, 0 or 1. A rare state lasts for ``stay`` of them on average.
+    """
     # Moments about the nearest integer are exact, so nothing cancels when the counts hardly vary.
     centre = (sums[0] + size // 2) // size
     first = sums[0] - size * centre
@@ -92,19 +123,31 @@ def bounded_mean(
     cubes = third - 3 * shift * second + 2 * shift**2 * first
     value, stderr = sums[0] / size / unit, np.sqrt(squares / size / (size - 1)) / unit
     varied = squares > 0
-    interval = _student(value, stderr, cubes / np.where(varied, squares, 1) ** 1.5, size, delta)
+    # A few visits to a rare state may be missing, and it may lie at either end of the range.
+    missed = _missed_visits(delta) * stay / (size * unit)
+    reach = missed * np.subtract(value, least), missed * np.subtract(most, value)
+    interval = _student(value, stderr, cubes / np.where(varied, squares, 1) ** 1.5, size, delta, reach)
     low, high = np.clip(np.where(varied, interval, _unvaried(value, least, most, size, delta)), least, most)
     return value, low, high, stderr
 
 
-def _student(value: Floats, stderr: Floats, skew: Floats, size: int, delta: float) -> tuple[Floats, Floats]:
+def _student(
+    value: Floats,
+    stderr: Floats,
+    skew: Floats,
+    size: int,
+    delta: float,
+    reach: tuple[ArrayLike, ArrayLike] = (0, 0),
+) -> tuple[Floats, Floats]:
     """Student's interval, lengthened on the side of the long tail by the first Cornish-Fisher term.
 
-    ``skew`` is that of ``value``. It matters when a few rare states carry the variance.
+    ``skew`` is that of ``value``. It matters when a few rare states carry the variance. ``reach`` is the
+    error, downwards and upwards, from states that were not seen. It is independent of the rest.
     """
     t = student_quantile(delta, min(size, _MOST_GROUPS) - 1)
-    longer = skew * (2 * NormalDist().inv_cdf(max(delta / 2, 1e-300)) ** 2 + 1) / 6
-    return value - stderr * (t + np.maximum(-longer, 0)), value + stderr * (t + np.maximum(longer, 0))
+    longer = skew * (2 * _normal_quantile(delta) ** 2 + 1) / 6
+    below, above = stderr * (t + np.maximum(-longer, 0)), stderr * (t + np.maximum(longer, 0))
+    return value - np.hypot(below, reach[0]), value + np.hypot(above, reach[1])
 
 
 def _unvaried(
@@ -113,6 +156,15 @@ def _unvaried(
     """Where the mean may lie when every value was the same: others are rare, but may be anywhere in range."""
     unseen = -math.expm1(math.log(delta) / (size - 1))
     return value - unseen * np.subtract(value, least), value + unseen * np.subtract(most, value)
+
+
+def _missed_visits(delta: float) -> float:
+    """The mean of a Poisson count that is 0 with chance ``delta / 2``."""
+    return math.log(2) - math.log(delta)
+
+
+def _normal_quantile(delta: float) -> float:
+    return -NormalDist().inv_cdf(max(delta / 2, 1e-300))
 
 
 @functools.lru_cache(maxsize=64)
