@@ -14,13 +14,19 @@ def open_bar(total: int | None, unit: str) -> Any:
         from tqdm.auto import tqdm
     except ImportError:
         return _TextBar(total, unit)
-    return _unmonitored(tqdm)(total=total, unit=f" {unit}", file=sys.stderr, miniters=0)
+    return _tidy(tqdm)(total=total, unit=f" {unit}", file=sys.stderr, miniters=0)
 
 
 @functools.cache
-def _unmonitored(tqdm: Any) -> Any:
-    """tqdm's monitor is a thread that outlives the bar. It has nothing to do when ``miniters`` is 0."""
-    return type("tqdm", (tqdm,), {"monitor_interval": 0})
+def _tidy(tqdm: Any) -> Any:
+    class Bar(tqdm):  # type: ignore[misc]
+        monitor_interval = 0  # the monitor is a thread that outlives the bar
+
+        def refresh(self, *_: Any, **__: Any) -> Any:
+            with self.get_lock():  # tqdm itself would keep it, if the write failed
+                return super().refresh(nolock=True)
+
+    return Bar
 
 
 class _TextBar:

@@ -1,10 +1,11 @@
 """Counting finished work for a bar. This is compiled so that no Ctrl-C can keep a bar from being closed."""
 
 import sys
+from contextlib import suppress
 from time import monotonic
 
 from ferrospin._parallel.bars import open_bar
-from ferrospin._parallel.shelter import sheltered
+from ferrospin._parallel.shelter import closing, sheltered
 
 cdef double REDRAW_SECONDS = 0.1
 
@@ -13,7 +14,7 @@ class Progress:
     """Counts finished units. Use it as a context manager, from the calling thread only.
 
     `total` is `None` when a stopping rule decides it. The bar has a lock and a finaliser, so it is touched
-    only in shelter.
+    only in shelter. The work goes on if it cannot be written.
     """
 
     _bar = None
@@ -37,17 +38,19 @@ class Progress:
             sheltered(self._close)
 
     def _open(self):
-        self._bar = open_bar(self._total, self._unit)
+        with suppress(OSError):
+            self._bar = open_bar(self._total, self._unit)
         self._undrawn, self._drawn = 0, monotonic()
 
     def _draw(self):
-        self._bar.update(self._undrawn)
+        with suppress(OSError):
+            self._bar.update(self._undrawn)
         self._undrawn, self._drawn = 0, monotonic()
 
     def _close(self):
         bar, self._bar = self._bar, None
-        bar.update(self._undrawn)
-        bar.close()
+        with suppress(OSError), closing(bar):
+            bar.update(self._undrawn)
 
 
 SILENT = Progress(False, None, "")
