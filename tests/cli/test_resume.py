@@ -1,6 +1,7 @@
 import errno
 import os
 import signal
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -135,4 +136,106 @@ def test_a_disk_that_fills_midway_leaves_a_run_to_resume(cli, stopped):
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     assert (outcome.status, "s.npy.partial: File too large" in outcome.err) == (1, True)
     assert "resuming after 20 of 30" in cli(LINE, "--resume").err
+    assert_complete()
+
+
+@pytest.fixture
+def without_locks(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+
+
+@contextmanager
+def overlapped(other_run, at, stops):
+    """When a run holds `at` samples, another one runs. Each gets Ctrl-C at its count in `stops`."""
+    append, journals = journal.Journal.append, []
+
+    def overlapping(self, batch):
+        if self not in journals:
+            journals.append(self)
+        if self.count == at and len(journals) == 1:
+            with pytest.MonkeyPatch.context() as other:
+                other.setattr(drawing, "_PART_BYTES", 36)  # so that the two runs' records do not line up
+                other_run()
+        if self.count >= stops[journals.index(self)]:
+            raise KeyboardInterrupt
+        append(self, batch)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drawing, "_PART_BYTES", 60)
+        patch.setattr(journal.Journal, "append", overlapping)
+        yield
+    assert len(journals) == 2
+
+
+@pytest.mark.parametrize(("stops", "kept"), [((25, 17), 25), ((15, 22), 23), ((25, 28), 29)])
+def test_two_runs_that_overlap_leave_each_sample_once(cli, without_locks, stops, kept):
+    with overlapped(lambda: cli(LINE, "--resume"), 5, stops):
+        assert cli(LINE, "--resume", "--seed", 5).status == 130
+    assert f"resuming after {kept} of 30" in cli(LINE, "--resume").err
+    assert_complete()
+
+
+@pytest.mark.parametrize("other_stop", [17, 99])
+def test_a_run_that_another_overlaps_still_ends_well(cli, without_locks, other_stop):
+    with overlapped(lambda: cli(LINE, "--resume"), 5, (99, other_stop)):
+        assert cli(LINE, "--resume", "--seed", 5).status == 0
+    assert_complete()
+
+
+def test_a_run_leaves_alone_a_newer_journal_of_the_same_name(cli, without_locks):
+    def replace():
+        PARTIAL.unlink()
+        cli(LINE, "--seed", 6)
+
+    with overlapped(replace, 5, (99, 9)):
+        assert cli(LINE, "--seed", 5).status == 0
+    assert "resuming after 9 of 30" in cli(LINE, "--resume").err
+
+
+def rearranged(data, order):
+    """A journal of three equal records, with these of them in this order."""
+    head, _, body = data.partition(b"\n")
+    length = len(body) // 3
+    return head + b"\n" + b"".join(body[length * k : length * (k + 1)] for k in order)
+
+
+@pytest.mark.parametrize(
+    ("order", "kept"), [([0, 0, 1, 1, 2, 0], 15), ([0, 2], 5), ([1, 2], 0), ([0, 2, 1], 10)]
+)
+def test_a_record_counts_by_its_number_and_not_its_place(cli, stopped, order, kept):
+    PARTIAL.write_bytes(rearranged(stopped, order))
+    assert f"resuming after {kept} of 30" in cli(LINE, "--resume").err
+    assert_complete()
+
+
+def test_the_records_of_a_run_with_another_seed_do_not_count(cli, stopped):
+    PARTIAL.write_bytes(stopped.replace(b'"seed": 5', b'"seed": 6'))
+    assert "resuming after 0 of 30" in cli(LINE, "--resume").err
+
+
+@pytest.fixture
+def unnumbered(monkeypatch):
+    """What version 0.1.0 left of the same run as `stopped`."""
+    monkeypatch.setattr(sample, "__version__", "0.1.0")
+    return Path(__file__).with_name("unnumbered.partial").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("order", "kept"), [([0, 1, 2], 15), ([0], 5), ([0, 1, 1, 2], 0), ([0, 2], 0), ([0, 1, 2] * 3, 0)]
+)
+def test_records_without_numbers_are_kept_if_they_are_in_their_places(cli, unnumbered, order, kept):
+    PARTIAL.write_bytes(rearranged(unnumbered, order))
+    assert f"resuming after {kept} of 30" in cli(LINE, "--resume").err
+    assert_complete()
+
+
+def test_numbered_records_can_follow_those_without(cli, unnumbered, monkeypatch):
+    PARTIAL.write_bytes(unnumbered)
+    with monkeypatch.context() as patch:
+        patch.setattr(sample_files, "write", lambda *_: bytearray(2**62))
+        assert cli(LINE, "--resume").status == 1
+    assert "resuming after 30 of 30" in cli(LINE, "--resume").err
     assert_complete()

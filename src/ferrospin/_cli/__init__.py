@@ -1,13 +1,12 @@
 """The ``ferrospin`` command. Results go to stdout, and everything else to stderr."""
 
 import errno
-import os
 import sys
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 
-from ferrospin._cli import messages
+from ferrospin._cli import messages, streams
 from ferrospin._errors import NotCoalescedError
 
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
@@ -16,25 +15,25 @@ _MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    streams.reserve()
     try:
         with warnings.catch_warnings():
             _run(arguments)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        _discard_stdout()
         return _PIPE_CLOSED
     except Exception as error:
         status = _status(error)
         if status is None:
             raise
         messages.say(f"error: {messages.explain(error)}")
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _discard_stdout()
         return status
+    finally:
+        streams.settle(sys.stdout)
+        streams.settle(sys.stderr)
     return 0
 
 
@@ -43,6 +42,7 @@ def _run(arguments: Sequence[str] | None) -> None:
     from ferrospin._cli.parser import make_parser
 
     options = make_parser().parse_args(arguments)
+    streams.check(options)
     options.warnings = messages.relay_warnings()
     try:
         options.run(options)
@@ -60,8 +60,3 @@ def _status(error: Exception) -> int | None:
     if isinstance(error, (ValueError, TypeError, ImportError)):
         return _BAD_INPUT
     return _FAILED if isinstance(error, (RuntimeError, MemoryError, CancelledError)) else None
-
-
-def _discard_stdout() -> None:
-    """Python would try the unwritten output again at exit, and complain."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,32 +1,28 @@
 """The samples of an unfinished run, in a file beside its output.
 
-The file is a line of JSON that identifies the run, followed by records. A record is a count of rows, a
-CRC, and the bytes of each array for those rows. Records are only appended, in the order of the samples, so
+The file is a line of JSON that identifies the run, followed by records. Records are only appended, so
 whatever a kill or a power cut leaves begins with whole records: the first bad one, and all after it, go.
-The form is private to one release, which the first line names.
+
+A lock keeps a second run out, but some file systems have none. So a sample's place in the run comes from
+the number in its record, and never from its place in the file. Two runs that overlap write the same
+samples twice, and each is read once.
 """
 
 import json
-import math
 import os
-import struct
 import sys
 import time
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any, BinaryIO, TypeAlias
+from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ferrospin._cli import records
+from ferrospin._cli.records import Batch, Record
 from ferrospin._storage.layout import Column
 
-#: Some consecutive samples: "spins", "work" and perhaps "bonds".
-Batch: TypeAlias = Mapping[str, NDArray[Any]]
-
 _MAGIC = b"ferrospin unfinished run "
-_RECORD = struct.Struct("<II")
 _LONGEST_HEAD = 1 << 16
 _SYNC_SECONDS = 10.0
 
@@ -37,15 +33,16 @@ class Journal:
     def __init__(self, path: str, file: BinaryIO) -> None:
         self.path, self._file = path, file
         self.count = 0  #: the samples held
-        self.disposable = False
+        self._head = b""
         self._columns: Mapping[str, Column] = {}
+        self._vouched = 0  # the records up to this byte are in their places, even those with no number
         self._synced = time.monotonic()
-        file.seek(0)
-        self._head = file.readline(_LONGEST_HEAD)
-        self._end = len(self._head)
 
     def earlier_run(self) -> dict[str, Any] | None:
-        """What identifies the run that left this file, or ``None`` if the file is new."""
+        """What identifies the run that began this file, or ``None`` if the file is empty."""
+        self._length()
+        self._file.seek(0)
+        self._head = self._file.readline(_LONGEST_HEAD)
         if not self._head:
             return None
         with suppress(ValueError, RecursionError):
@@ -54,93 +51,114 @@ class Journal:
                 return run
         raise ValueError(f"{self.path!r} is in the way, and is not an unfinished run. Move or delete it.")
 
-    def begin(self, run: Mapping[str, Any], columns: Mapping[str, Column]) -> None:
-        """Keep the whole records of an earlier run, which must be the same run."""
-        earlier = self.earlier_run()
+    def begin(
+        self, run: Mapping[str, Any], columns: Mapping[str, Column], draw: Callable[[range], Batch]
+    ) -> None:
+        """Keep the whole records of an earlier run, which must be the same run.
+
+        ``draw`` gives the samples at some places in the run, to check records that have no numbers.
+        """
+        if self.earlier_run() is None:
+            self._write(_MAGIC + json.dumps(run).encode() + b"\n")
+        self._check_same(run)
         self._columns = columns
-        if earlier is None:
-            self._head = _MAGIC + json.dumps(run).encode() + b"\n"
-            self._end = len(self._head)
-            self._write(self._head)
-            return
-        for name, value in run.items():
-            if earlier.get(name) != value:
-                was = "" if name == "model" else f" ({earlier.get(name)}, and now {value})"
-                raise ValueError(
-                    f"cannot resume: {self.path!r} was begun with a different {name}{was}. "
-                    "Repeat the first command, or delete that file to start afresh."
-                )
-        for batch in self._records():
-            self.count += len(batch["work"])
-            self._end = self._file.tell()
-        self._file.truncate(self._end)
+        self._vouch(draw)
+        length, end = self._length(), len(self._head)
+        for record, news in self._sequence():
+            self.count, end = self.count + len(news["work"]), record.end
+        if end < length:
+            self._file.truncate(end)
 
     def append(self, batch: Batch) -> None:
-        count = len(batch["work"])
-        data = b"".join(batch[name].tobytes() for name in self._columns)
-        self._write(_RECORD.pack(count, zlib.crc32(data)), data)
-        self.count += count
-        self.disposable = False
+        self._write(records.pack(self._head, self._columns, self.count, batch))
+        self.count += len(batch["work"])
 
     def batches(self) -> Iterator[Batch]:
         """All the samples held. One pass must end before the next begins."""
         count = 0
-        for batch in self._records():
-            count += len(batch["work"])
-            yield batch
+        for _, news in self._sequence():
+            if len(news["work"]):
+                count += len(news["work"])
+                yield news
         if count != self.count:
             raise RuntimeError(
-                f"{self.path!r} was damaged during the run. --resume draws the lost part again."
+                f"{self.path!r} was damaged during the run, perhaps by another run with the same output. "
+                "--resume draws the lost part again."
             )
 
-    def _write(self, *pieces: bytes) -> None:
+    def is_empty(self) -> bool:
+        return self._length() <= len(self._head)
+
+    def _check_same(self, run: Mapping[str, Any]) -> None:
+        earlier = self.earlier_run() or {}
+        for name, value in run.items():
+            if earlier.get(name) != value:
+                was = "" if name == "model" else f" ({earlier.get(name)}, and now {value})"
+                version = " with the first version" if name.endswith("version") else ""
+                raise ValueError(
+                    f"cannot resume: {self.path!r} was begun with a different {name}{was}. "
+                    f"Repeat the first command{version}, or delete that file to start afresh."
+                )
+
+    def _vouch(self, draw: Callable[[range], Batch]) -> None:
+        """A repeat among records with no numbers moves all that follow it, so the last one tells."""
+        count, last = 0, None
+        for record in records.read(self._file, self._head, self._columns):
+            if record.first is not None:
+                break
+            count, last = count + record.size, record
+        if last and count <= self._columns["work"].shape[0]:
+            drawn = draw(range(count - last.size, count))
+            # Not the work, which depends on what the engine drew before.
+            if all(np.array_equal(drawn[name], last.batch[name]) for name in drawn.keys() - {"work"}):
+                self._vouched = last.end
+
+    def _sequence(self) -> Iterator[tuple[Record, Batch]]:
+        """Each good record, and those of its samples that come next in the run: none, after a gap."""
+        count = 0
+        for record in records.read(self._file, self._head, self._columns):
+            if record.first is None and record.end > self._vouched:
+                return
+            first = count if record.first is None else record.first
+            skipped = count - first if first <= count < first + record.size else record.size
+            count += record.size - skipped
+            yield record, {name: rows[skipped:] for name, rows in record.batch.items()}
+
+    def _length(self) -> int:
+        """This also drops what was read ahead, which another run may have changed."""
+        return self._file.seek(0, os.SEEK_END)
+
+    def _write(self, data: bytes) -> None:
+        """In one call unless the disk is full, so that no other run's record lands inside it."""
+        rest = memoryview(data)
         try:
-            self._file.writelines(pieces)
-            self._file.flush()
+            while rest:
+                rest = rest[os.write(self._file.fileno(), rest) :]
             if time.monotonic() - self._synced >= _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
         except OSError as error:
             raise OSError(error.errno, error.strerror, self.path) from None
 
-    def _records(self) -> Iterator[Batch]:
-        file, columns = self._file, self._columns
-        row_bytes = sum(dtype.itemsize * math.prod(shape[1:]) for dtype, shape in columns.values())
-        length = file.seek(0, os.SEEK_END)
-        file.seek(len(self._head))
-        while len(prefix := file.read(_RECORD.size)) == _RECORD.size:
-            count, crc = _RECORD.unpack(prefix)
-            if not 0 < count * row_bytes <= length - file.tell():
-                return
-            data = file.read(count * row_bytes)
-            if zlib.crc32(data) != crc:
-                return
-            batch, offset = {}, 0
-            for name, (dtype, shape) in columns.items():
-                batch[name] = np.ndarray((count, *shape[1:]), dtype, data, offset)
-                offset += batch[name].nbytes
-            yield batch
-
 
 @contextmanager
 def opened(output: str, resume: bool) -> Iterator[Journal]:
-    """The journal of ``output``, locked. It is deleted if the block succeeds or it holds nothing."""
+    """The journal of ``output``, locked. It is deleted if the block succeeds, or it is new and empty."""
     path = f"{output}.partial"
     file = open(path, "a+b")  # noqa: SIM115 (closing may fail on a full disk, and must not hide the cause)
     try:
         _lock(file, path)
         journal = Journal(path, file)
-        journal.disposable = journal.earlier_run() is None
-        if not (resume or journal.disposable):
+        is_new = journal.earlier_run() is None
+        if not (resume or is_new):
             raise ValueError(f"{path!r} holds an unfinished run. Add --resume to continue it, or delete it.")
         try:
             yield journal
-            journal.disposable = True
-        finally:
-            if journal.disposable:
-                if sys.platform == "win32":  # which deletes no open file; elsewhere the lock lasts to the end
-                    file.close()
-                os.remove(path)
+        except BaseException:
+            if is_new and journal.is_empty():
+                _remove(file, path)
+            raise
+        _remove(file, path)
     finally:
         with suppress(OSError):
             file.close()
@@ -155,3 +173,12 @@ def _lock(file: BinaryIO, path: str) -> None:
         raise ValueError(f"another run is writing {path!r}. Wait for it, or choose another output.") from None
     except (ImportError, OSError):
         pass  # some platforms and cluster file systems have no locks
+
+
+def _remove(file: BinaryIO, path: str) -> None:
+    """Another run may have removed it, or have it open on Windows, and a third may have taken its name."""
+    with suppress(FileNotFoundError, PermissionError):
+        if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+            if sys.platform == "win32":  # which deletes no open file; elsewhere the lock lasts to the end
+                file.close()
+            os.remove(path)

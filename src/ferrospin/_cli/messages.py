@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 _ARGUMENTS = (
@@ -23,7 +24,9 @@ _MENTION = re.compile(
 def say(text: str) -> None:
     """One line on stderr. Control characters from a file or a name cannot act on the terminal."""
     line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text.replace("\n", " "))
-    print(f"ferrospin: {line}", file=sys.stderr)
+    if sys.stderr is not None:  # or `print` would put it among the results
+        with suppress(OSError):  # the work matters more than a remark on it
+            print(f"ferrospin: {line}", file=sys.stderr)
 
 
 def explain(error: Exception) -> str:

@@ -3,16 +3,18 @@
 import logging
 import secrets
 import sys
-import warnings
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from ferrospin import _extras
+from ferrospin._errors import warn
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
+from ferrospin._parallel.shelter import sheltered
 
 _SEED_BITS = 53  # a JSON reader in any language keeps this many
 
@@ -58,7 +60,9 @@ def seed(options: Namespace) -> int:
 
 
 def shows_progress(options: Namespace) -> bool:
-    return sys.stderr.isatty() if options.progress is None else bool(options.progress)
+    if options.progress is None:
+        return sys.stderr is not None and sys.stderr.isatty()
+    return bool(options.progress)
 
 
 @contextmanager
@@ -68,14 +72,18 @@ def workers(options: Namespace) -> Iterator[Workers]:
         return
     if not options.scheduler.strip():
         raise ValueError("--scheduler is empty. Give the address that `dask scheduler` prints.")
+    connect = partial(_extras.require("distributed", "dask").Client, options.scheduler, set_as_default=False)
     try:
-        client = _extras.require("distributed", "dask").Client(options.scheduler, set_as_default=False)
+        client = sheltered(connect)
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {options.scheduler!r} ({error})") from None
-    with _without_logs(), client:
-        if not client.nthreads():
-            warnings.warn("the scheduler has no workers yet. Waiting for `dask worker`.", stacklevel=1)
-        yield client
+    with _without_logs():
+        try:
+            if not sheltered(client.nthreads):
+                warn("the scheduler has no workers yet. Waiting for `dask worker`.")
+            yield client
+        finally:
+            sheltered(client.close)
 
 
 @contextmanager

@@ -9,18 +9,18 @@ import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
 from typing import Any
 
 import numpy as np
 
 from ferrospin import _checks, _limits
 from ferrospin._cli import journal, messages, models, outputs, report, running, sample_files
-from ferrospin._cli.journal import Batch
-from ferrospin._parallel.jobs import split
+from ferrospin._cli.records import Batch
+from ferrospin._parallel.jobs import finish, split
 from ferrospin._parallel.progress import Progress
 from ferrospin._parallel.run import run_parts
-from ferrospin._sampling.drawing import Drawing
+from ferrospin._parallel.shelter import closing
+from ferrospin._sampling.drawing import Drawing, Rows
 from ferrospin._sampling.methods import METHODS, SCANS, make_plan
 from ferrospin._seeds import draw_seed
 from ferrospin._storage import layout
@@ -116,7 +116,7 @@ def _to_file(options: Namespace, suffix: str) -> None:
             options.seed = earlier["seed"]
         run = _Run(options)
         columns = layout.columns(run.model, options.size, options.bonds)
-        kept.begin(run.identity(), columns)
+        kept.begin(run.identity(), columns, run.draw_here)
         if earlier:
             messages.say(f"resuming after {kept.count} of {options.size} samples")
         _check_room(options, suffix, run, kept.count)
@@ -169,7 +169,12 @@ class _Run:
             parts = split(options.start + done, left, self.drawing.share(left, workers))
             with closing(run_parts(self.drawing, parts, workers, bar)) as results:
                 for rows in results:
-                    yield {name: array for name, array in rows._asdict().items() if array is not None}
+                    yield _as_batch(rows)
+
+    def draw_here(self, places: range) -> Batch:
+        """The samples at these places in the run, drawn on this thread."""
+        start = self._options.start
+        return _as_batch(finish(self.drawing(range(start + places.start, start + places.stop))))
 
     def measured(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """The same batches, which count towards the means in ``facts``."""
@@ -194,6 +199,10 @@ class _Run:
             "mean_energy": energy,
             "mean_abs_magnetization": magnetization,
         }
+
+
+def _as_batch(rows: Rows) -> Batch:
+    return {name: array for name, array in rows._asdict().items() if array is not None}
 
 
 def _check_room(options: Namespace, suffix: str, run: _Run, done: int) -> None:

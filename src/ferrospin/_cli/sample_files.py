@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import ferrospin
 from ferrospin._cli import outputs
-from ferrospin._cli.journal import Batch
+from ferrospin._cli.records import Batch
 from ferrospin._models.model import Model
 from ferrospin._storage import layout
 from ferrospin._storage.archive import write_npy

@@ -46,8 +46,11 @@ def check_writable(path: PathLike) -> None:
         mode = _existing_mode(path)
         if mode is None or stat.S_ISREG(mode):
             draft = _draft_beside(os.path.realpath(path))
-            open(draft, "xb").close()
-            os.remove(draft)
+            try:
+                open(draft, "xb").close()
+            finally:
+                with suppress(FileNotFoundError):
+                    os.remove(draft)
 
 
 def _existing_mode(path: PathLike) -> int | None:
