@@ -1,6 +1,8 @@
 import errno
 import os
 import signal
+import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,11 +12,22 @@ import pytest
 import ferrospin as fs
 from ferrospin._cli import journal, sample, sample_files
 from ferrospin._sampling import drawing
-from support.commands import start
-from support.jobs import wait_until
 
 LINE = "sample edges.csv --coupling 0.3 -n 30 -o s.npy"
 PARTIAL = Path("s.npy.partial")
+# The command, which after its first record says how many samples it holds, and waits to be killed.
+PAUSING = """
+import time
+from ferrospin._cli import journal, main
+
+def pause(self, batch, append=journal.Journal.append):
+    append(self, batch)
+    print(self.count, flush=True)
+    time.sleep(600)
+
+journal.Journal.append = pause
+main()
+"""
 
 
 @pytest.fixture
@@ -44,16 +57,15 @@ def test_a_killed_run_without_a_seed_resumes_to_the_samples_of_an_unbroken_one(c
     line = "sample lattice:24x24 --temperature 2.3 -n 2500 --workers 1 -o s.npz"
     Path("s.npz").write_bytes(b"old")
     partial = Path("s.npz.partial")
-    with start(line) as process:
-        wait_until(lambda: partial.exists() and partial.stat().st_size > 300 * 576)
-        process.send_signal(signal.SIGSTOP)
+    with subprocess.Popen([sys.executable, "-c", PAUSING, *line.split()], stdout=subprocess.PIPE) as process:
         try:
+            held = int(process.stdout.readline())
             assert "another run is writing" in cli(line, "--resume").refusal()
         finally:
             process.kill()
     assert (process.returncode, Path("s.npz").read_bytes()) == (-signal.SIGKILL, b"old")
     outcome = cli(line, "--resume", "--json")
-    assert 0 < int(outcome.err.split("resuming after ")[1].split()[0]) < 2500
+    assert 0 < held < 2500 and f"resuming after {held} of 2500" in outcome.err
     unbroken = fs.sample(fs.Ising(fs.lattice((24, 24)), temperature=2.3), 2500, rng=outcome.json()["seed"])
     np.testing.assert_array_equal(fs.load("s.npz"), unbroken)
     assert not partial.exists()

@@ -219,18 +219,18 @@ def test_dask_spreads_a_large_job_over_its_workers_and_forgets_it(dask, tmp_path
 
 
 def test_dask_gives_the_same_samples_when_a_worker_is_killed(dask, monkeypatch):
-    victim = min(dask.run(os.getpid).values())
+    address, victim = min(dask.run(os.getpid).items())
     advances = itertools.count()
 
     def advance(_, units):
-        if next(advances) == 1:
+        if units and next(advances) == 1:
             os.kill(victim, 9)
 
     local = fs.sample(MODEL, 2000, rng=2, eps=0)
     monkeypatch.setattr(Progress, "advance", advance)
     np.testing.assert_array_equal(fs.sample(MODEL, 2000, rng=2, eps=0, workers=dask), local)
     assert next(advances) > 10
-    wait_until(lambda: len(dask.nthreads()) == 2)
+    wait_until(lambda: len(dask.nthreads().keys() - {address}) == 2)
     assert victim not in dask.run(os.getpid).values()
 
 

@@ -7,6 +7,7 @@ python -m support.tripping random COUNT         by a timer, at random moments of
 
 import contextlib
 import faulthandler
+import gc
 import inspect
 import io
 import itertools
@@ -96,8 +97,10 @@ def process_pool():
 
 @case
 def dask():
+    gc.disable()  # or the cluster's own finalisers would run on this thread, at any line
     with local_dask(1) as client:
         yield repeatable(lambda: fs.sample(MODEL, 1, rng=1, workers=client).spins)
+    gc.enable()
 
 
 @case
