@@ -47,7 +47,8 @@ def test_a_loop_is_halved_only_where_every_edge_is_listed_twice():
 
 def test_konect_declares_multigraphs():
     assert read("% sym positive\n1 2\n1 2\n").m == 2
-    assert read_warned("% sym positive\n1 2\n2 1\n1 2\n", "line 3: .* other way round").m == 2
+    assert read("% sym positive\n1 2\n2 1\n1 2\n").m == 3
+    assert read_warned("% sym positive\n1 2\n2 1\n", "line 3: .* other way round").m == 1
     assert read("% asym positive\n1 2\n2 1\n1 2\n").m == 2
 
 

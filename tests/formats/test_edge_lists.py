@@ -259,3 +259,28 @@ def test_a_refusal_names_the_option_that_settles_it(text, line, cause, options, 
 )
 def test_a_damaged_list_is_refused_at_its_line(text, line, cause, options):
     assert_refused(text, line, cause, **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,a,b,0.5\n1,b,c,2\n",
+        "1 a b 0.5\n2 b c 2\n",
+        "level_0,level_1,0\na,b,0.5\nb,c,2\n",
+        "# source,target,weight\n# made today, by me, quickly\na,b,0.5\nb,c,2\n",
+        "a b {'w': 9, 'weight': 0.5}\nb c {'id': 4, 'weight': 2}\n",
+    ],
+)
+def test_row_numbers_and_true_comments_beside_names_need_no_warning(text):
+    assert rows(read(text)) == [("a", "b", 0.5), ("b", "c", 2)]
+
+
+def test_paths_rings_and_signed_trees_that_count_their_rows_need_no_warning():
+    for text in "0 1 2\n1 2 3\n2 3 1\n3 0 5\n", "1 0 1\n2 0 -1\n3 1 1\n4 1 1\n5 2 1\n":
+        assert rows(read(text)) == [tuple(map(int, line.split())) for line in text.splitlines()]
+
+
+def test_the_marks_of_comments_can_be_chosen():
+    text = "! note\n%a #b\n#b c ! note\n// c\n"
+    assert rows(read(text, comments="! //")) == [("%a", "#b"), ("#b", "c")]
+    assert_refused("a b\n", None, "GML and GraphML", labels="name")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._formats import FORMATS, listing, number_rows
+from ferrospin._formats import FORMATS, listing, numerals
 from ferrospin._formats.values import read_values
 from support.files import rows
 from support.graph_files import SAMPLES
@@ -80,7 +80,7 @@ def test_the_scanner_reads_nothing_that_python_would_read_otherwise(monkeypatch)
     cases = list(mutations(1, 1200))
     scanned = [outcome(*case) for case in cases]
     monkeypatch.setattr(listing, "scan_edges", lambda *_: ([], None, []))
-    monkeypatch.setattr(number_rows, "scan_numbers", lambda *_: (np.empty(0), np.empty(0, np.int64)))
+    monkeypatch.setattr(numerals, "scan_numbers", lambda *_: (np.empty(0), np.empty(0, np.int64)))
     for case, expected in zip(cases, scanned, strict=True):
         assert outcome(*case) == expected, case
 

@@ -121,10 +121,29 @@ def test_the_weight_attribute_is_chosen_by_name():
         (graphml("<locator/>"), 3, "another file", {}),
         (graphml("</graph><graph>"), 3, "second graph", {}),
         ("<graphml/>", None, "no <graph>", {}),
-        ('<?xml version="1.0"?>\n<gexf/>', 2, "starts with 'gexf'", {}),
+        ('<?xml version="1.0"?>\n<svg/>', 2, "starts with 'svg'", {}),
         ('<?xml version="1.0" encoding="zlib"?><graphml/>', 1, "encoding", {}),
         ('<!DOCTYPE g [<!ENTITY a "b">]>' + graphml('<node id="&a;"/>'), 1, "not expanded", {}),
     ],
 )
 def test_a_damaged_file_is_refused_at_its_line(text, line, cause, options):
     assert_refused(text, line, cause, **options)
+
+
+def test_the_attribute_of_the_names_can_be_chosen():
+    text = 'graph [ node [ id 5 label "a" city "Oslo" kind 1 ] node [ id 3 label "b" city "Bodø" kind 1 ] ]'
+    assert [read(text, labels=name).labels for name in ("city", None)] == [("Oslo", "Bodø"), (5, 3)]
+    assert_refused(text, None, "'label', 'city', 'kind'", labels="town")
+    assert_refused(text, None, "'kind' of its own", labels="kind")
+
+
+def test_the_best_name_for_weights_counts_even_if_it_comes_late():
+    edges = "edge [ source 1 target 2 value 5 ] edge [ source 2 target 2 value 6 weight 3 ]"
+    assert rows(read(f"graph [ {NODES} {edges} ]")) == [(1, 2, 1), (2, 2, 3)]
+
+
+def test_keys_of_nodes_and_edges_may_share_an_id():
+    keys = '<key id="d" for="edge" attr.name="weight"/><key id="d" for="node" attr.name="name"/>'
+    body = '<node id="n0"><data key="d">a</data></node>'
+    body += '<edge source="n0" target="n0"><data key="d">2</data></edge>'
+    assert rows(read(graphml(body, keys))) == [("a", "a", 2)]

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from support.files import assert_refused, read, rows, unordered
@@ -86,3 +87,42 @@ def test_a_directed_matrix_needs_a_policy():
 )
 def test_a_damaged_matrix_is_refused_at_its_line(text, line, cause, options):
     assert_refused(text, line, cause, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (",0.5,1.5,2.5\n0.5,0,1,0\n1.5,1,0,1\n2.5,0,1,0\n", ("0.5", "1.5", "2.5")),
+        (",5.0,6.0,9.0\n5,0,1,0\n6,1,0,1\n9,0,1,0\n", (5, 6, 9)),
+        ("False True False\nTrue False True\nFalse True False\n", (0, 1, 2)),
+        ('"","a","b","c"\n"a",FALSE,TRUE,FALSE\n"b",TRUE,FALSE,TRUE\n"c",FALSE,TRUE,FALSE\n', "abc"),
+        (",X1st,a.b,c\n1st,0,1,0\nc,0,1,0\na-b,1,0,1\n", ("1st", "a-b", "c")),
+        ("a,b,c\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "abc"),
+    ],
+)
+def test_truth_values_and_odd_names_make_a_matrix(text, labels):
+    a, b, c = labels
+    graph = read(text)
+    assert (tuple(graph.labels), unordered(rows(graph))) == ((a, b, c), unordered([(a, b, 1), (b, c, 1)]))
+
+
+@pytest.mark.parametrize("n", [5, 150])
+def test_numbered_rows_need_no_header(n):
+    path = np.eye(n, k=1) + np.eye(n, k=-1)
+    text = "".join(",".join(map(str, [k, *row])) + "\n" for k, row in enumerate(path))
+    assert rows(read(text)) == [(k, k + 1, 1) for k in range(n - 1)]
+
+
+@pytest.mark.parametrize("n", [3, 4, 12])
+@pytest.mark.parametrize("policy", [None, "sum", "keep"])
+def test_asymmetry_from_rounding_is_no_asymmetry(n, policy):
+    matrix = np.corrcoef(np.random.default_rng(n).normal(size=(n, 30)))
+    matrix[0, 1], matrix[2, 0], matrix[0, 2] = np.nextafter(matrix[1, 0], 1), 0, 1e-18
+    graph = read("".join(" ".join(map(str, row)) + "\n" for row in matrix), duplicates=policy)
+    assert graph.edges.tolist() == np.column_stack(np.triu_indices(n, 1)).tolist()
+    assert graph.weights == pytest.approx(matrix[np.triu_indices(n, 1)], abs=1e-15)
+
+
+def test_a_true_difference_is_named_rather_than_one_from_rounding():
+    assert rows(read("a b 0.30000000000000004\nb a 0.3\n")) == [("a", "b", 0.3)]
+    assert_refused("a b 0.30000000000000004\nb a 0.3\nb c 1\nc b 1.000001\n", 4, "1 and 1.000001")

@@ -13,7 +13,7 @@ import zipfile
 import pytest
 
 import ferrospin as fs
-from ferrospin._formats import FORMATS, read_with_format, stream
+from ferrospin._formats import FORMATS, Options, read_with_format, stream
 from support.files import assert_refused, read, read_warned, rows
 from support.graph_files import SAMPLES
 
@@ -44,7 +44,7 @@ def test_each_format_is_recognised_however_it_is_saved(name):
     copies += [text.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n")]
     copies += [gzip.compress(text.encode("utf-16")), text.encode() + b"\x1a" * (name != "graphml")]
     for data in copies:
-        graph, found = read_with_format(Pipe(data))
+        graph, found = read_with_format(Pipe(data), Options())
         assert (found, rows(graph)) == (name, expected)
 
 

@@ -2,10 +2,13 @@
 
 import re
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
 
-from ferrospin._formats import FORMATS, read_with_format
+from ferrospin._errors import GraphFormatError
+from ferrospin._formats import FORMATS, Options, read_with_format
 from ferrospin._graph.graph import Graph
+from ferrospin._graph.labels import Item
 from ferrospin._graph.lattices import KINDS, lattice
 
 _PERIODIC = {"periodic": True, "open": False}
@@ -28,26 +31,69 @@ def declare(parser: ArgumentParser, weights: bool = True) -> None:
     group.add_argument(
         "--duplicates", choices=["keep", "merge", "sum", "error"], help="what to do with a repeated pair"
     )
-    parser.set_defaults(weight="auto" if weights else None)
+    group.add_argument(
+        "--index-column", action="store_true", help="the first column numbers the rows of a list of edges"
+    )
+    _declare_choice(
+        group, "labels", "NAME", "the attribute that names the vertices", "label them by their ids"
+    )
+    _declare_choice(group, "comments", "MARKS", "what starts a comment in a table", "a table has no comments")
+    parser.set_defaults(weight="auto" if weights else None, labels="auto", comments="auto")
     if weights:
-        choice = group.add_mutually_exclusive_group()
-        choice.add_argument(
-            "--weight", metavar="NAME", help="the weights' attribute or column, or its number"
-        )
-        choice.add_argument(
-            "--no-weights", dest="weight", action="store_const", const=None, help="read no weights"
+        _declare_choice(
+            group, "weight", "NAME", "the weights' attribute or column, or its number", "read no weights"
         )
 
 
 def read(options: Namespace) -> tuple[Graph, str]:
     """The graph, and the name of its format."""
     name = options.graph
+    claimed = [value for value in map(vars(options).get, ("coupling", "failure")) if isinstance(value, str)]
+    reading = Options(
+        options.format,
+        options.duplicates,
+        options.weight,
+        options.labels,
+        options.comments,
+        options.index_column,
+    )
     if name.startswith("lattice:"):
-        if options.format or options.duplicates or options.weight not in ("auto", None):
-            raise ValueError("--format, --duplicates and --weight describe files, and GRAPH is a lattice")
+        if reading not in (Options(), Options(weight=None)):
+            raise ValueError(
+                "--format, --duplicates, --weight and the like describe files, and GRAPH is a lattice"
+            )
         return _lattice(name), "lattice"
-    source = sys.stdin.buffer if name == "-" else name
-    return read_with_format(source, options.format, options.duplicates, options.weight)
+    if name == "-" and sys.stdin is None:
+        raise ValueError("GRAPH is -, but standard input is closed")
+    return read_with_format(sys.stdin.buffer if name == "-" else name, reading._replace(claimed=claimed))
+
+
+def number_or_name(text: str) -> float | str:
+    """The type of a flag that takes a number, or the name of a column or attribute of GRAPH."""
+    try:
+        return float(text)
+    except ValueError:
+        if re.match(r"[-+.]*\d[\d.,]*$", text):
+            raise ArgumentTypeError(f"{text!r} is not a number. Write one such as 0.5") from None
+        return text
+
+
+def check_name(flag: str, value: object, graph: Graph, item: Item) -> None:
+    """What is no number must be a name in the file. Either may have been meant."""
+    if isinstance(value, str) and graph._origin.column is not None:
+        try:
+            graph._origin.column(value, item)
+        except GraphFormatError as error:
+            raise ValueError(f"{flag} {value} is an invalid float, and fails as a name: {error}") from None
+
+
+def _declare_choice(group: Any, name: str, metavar: str, given: str, none: str) -> None:
+    """A flag that takes a value, and its opposite for ``None``."""
+    choice = group.add_mutually_exclusive_group()
+    choice.add_argument(f"--{name}", metavar=metavar, help=given)
+    choice.add_argument(
+        f"--no-{name.removesuffix('s')}s", dest=name, action="store_const", const=None, help=none
+    )
 
 
 def _lattice(name: str) -> Graph:

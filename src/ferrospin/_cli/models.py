@@ -25,7 +25,12 @@ def declare(parser: ArgumentParser, temperatures: bool = False) -> None:
         "Give a coupling, a temperature or both (the other is 1), or else an activity.",
     )
     coupling = group.add_mutually_exclusive_group()
-    coupling.add_argument("--coupling", type=float, metavar="K", help="the coupling of every edge")
+    coupling.add_argument(
+        "--coupling",
+        type=graphs.number_or_name,
+        metavar="K",
+        help="the coupling of every edge, or its column or attribute in GRAPH",
+    )
     coupling.add_argument("--coupling-file", metavar="FILE", help="a coupling for each edge")
     coupling.add_argument(
         "--activity", type=float, metavar="B", help="P ~ B^(agreeing edges): the paper's beta"
@@ -38,7 +43,12 @@ def declare(parser: ArgumentParser, temperatures: bool = False) -> None:
         help=f"a temperature{several}",
     )
     field = group.add_mutually_exclusive_group()
-    field.add_argument("--field", type=float, metavar="H", help="the field on every vertex")
+    field.add_argument(
+        "--field",
+        type=graphs.number_or_name,
+        metavar="H",
+        help="the field on every vertex, or its attribute in GRAPH",
+    )
     field.add_argument("--field-file", metavar="FILE", help="a field for each vertex")
     field.add_argument(
         "--potts",
@@ -63,16 +73,18 @@ def family(options: Namespace) -> Callable[..., SpinModel]:
     ):
         raise ValueError("give --coupling, --temperature or both, or else --activity")
     graph, _ = graphs.read(options)
+    graphs.check_name("--coupling", options.coupling, graph, "edge")
+    graphs.check_name("--field", options.field, graph, "vertex")
     coupling = (
         options.coupling
         if options.coupling_file is None
-        else read_values(options.coupling_file, graph, "edge")
+        else read_values(options.coupling_file, graph, "edge", column="coupling")
     )
     if options.potts is not None:
         return partial(Potts, graph, options.potts, coupling=coupling)
     field: Any = options.field or 0.0
     if options.field_file is not None:
-        field = read_values(options.field_file, graph, "vertex")
+        field = read_values(options.field_file, graph, "vertex", column="field")
     return partial(Ising, graph, coupling=coupling, activity=options.activity, field=field)
 
 

@@ -1,47 +1,26 @@
 """Graph files: a reader for each format, over one way to open text and one way to settle duplicates."""
 
-from collections.abc import Callable
-
 from ferrospin import _checks
-from ferrospin._formats import (
-    adjacency,
-    detect,
-    dimacs,
-    edge_list,
-    gml,
-    graphml,
-    gset,
-    matrix_market,
-    metis,
-    pajek,
-)
+from ferrospin._formats import detect
 from ferrospin._formats.duplicates import POLICIES
-from ferrospin._formats.options import Options
-from ferrospin._formats.source import File, Source, open_source
-from ferrospin._formats.table import Table
+from ferrospin._formats.rereading import Rereader
+from ferrospin._formats.source import File, Options, open_source
 from ferrospin._graph.graph import Graph
 
-__all__ = ["FORMATS", "read_graph", "read_with_format"]
+__all__ = ["FORMATS", "Options", "read_graph", "read_with_format"]
 
-_READERS: dict[str, Callable[[Source, Options], Graph]] = {
-    "edgelist": lambda source, options: edge_list.read(Table(source), options)[0],
-    "edgelist-header": lambda source, options: edge_list.read(Table(source), options)[0],
-    "gset": gset.read,
-    "adjacency": lambda source, options: adjacency.read(Table(source), options),
-    "matrix-market": matrix_market.read,
-    "metis": metis.read,
-    "dimacs": dimacs.read,
-    "pajek": pajek.read,
-    "gml": gml.read,
-    "graphml": graphml.read,
-}
-# Other names that users know. A table's say nothing that its content does not, and settle no doubt.
-_TABLES = ("csv", "tsv", "snap", "konect")
-FORMATS = (*_READERS, "mtx", *_TABLES)
+FORMATS = (*detect.TABLES, *detect.READERS, *detect.PARSERS, *detect.ALIASES)
 
 
 def read_graph(
-    path: File, format: str | None = None, duplicates: str | None = None, weight: str | int | None = "auto"
+    path: File,
+    format: str | None = None,
+    duplicates: str | None = None,
+    weight: str | int | None = "auto",
+    *,
+    labels: str | None = "auto",
+    comments: str | None = "auto",
+    index_column: bool = False,
 ) -> Graph:
     """Read a graph from a file, plain or compressed with gzip, bzip2 or xz.
 
@@ -63,6 +42,12 @@ def read_graph(
     weight : str, int or None
         The name of the column or attribute that holds the weights, or the column's number, from 1.
         ``None`` reads no weights.
+    labels : str or None
+        The attribute that names the vertices of a GML or GraphML file. ``None`` takes their ids.
+    comments : str or None
+        The marks that start a comment in a table, such as ``"#"`` or ``"#%"``. ``None`` says that none do.
+    index_column : bool
+        Whether the first column of a list of edges numbers the rows, where no header shows it.
 
     Returns
     -------
@@ -81,25 +66,21 @@ def read_graph(
     >>> g.labels, g.weights.tolist()
     (('Oslo', 'Bergen', 'Bodø'), [0.5, 2.0])
     """
-    return read_with_format(path, format, duplicates, weight)[0]
-
-
-def read_with_format(
-    source: File, format: str | None = None, duplicates: str | None = None, weight: str | int | None = "auto"
-) -> tuple[Graph, str]:
-    """Like `read_graph`, with the name of the format that was read."""
     if format is not None:
         format = _checks.choice("format", format.lower() if isinstance(format, str) else format, FORMATS)
     if duplicates is not None:
         _checks.choice("duplicates", duplicates, POLICIES)
     if isinstance(weight, bool) or not isinstance(weight, (str, int, type(None))):
         raise TypeError(f"weight must be a name, a column's number or None, not {weight!r}")
-    name = None if format in _TABLES else "matrix-market" if format == "mtx" else format
-    options = Options(name, duplicates, None if weight is None else str(weight))
-    with open_source(source) as text:
-        if format is None:
-            name = detect.marked_format(text)
-            text.rewind()
-        if name is None:
-            return detect.read_unmarked(text, options)
-        return _READERS[name](text, options), name
+    if not isinstance(labels, str | None) or not isinstance(comments, str | None):
+        raise TypeError(f"labels and comments must be strings or None, not {labels!r} and {comments!r}")
+    weight = None if weight is None else str(weight)
+    return read_with_format(path, Options(format, duplicates, weight, labels, comments, index_column))[0]
+
+
+def read_with_format(file: File, options: Options) -> tuple[Graph, str]:
+    """The graph, and the name of the format that was read."""
+    with open_source(file, options) as source:
+        graph, format = detect.read(source)
+        graph._origin = graph._origin._replace(column=Rereader(source, format, graph.edges))
+    return graph, format

@@ -1,95 +1,71 @@
-"""Recognises a file's format. Its content decides, and its name only breaks ties."""
+"""Recognises a file's format, and has it read. Its content decides, and its name only breaks ties."""
 
 import re
+from itertools import dropwhile, islice
 
 from ferrospin._errors import GraphFormatError
-from ferrospin._formats import adjacency, edge_list, metis
+from ferrospin._formats import adjacency, dimacs, edge_list, gml, graphml, gset, matrix_market, metis, pajek
+from ferrospin._formats.body import find_body
+from ferrospin._formats.foreign import foreign_text, recognise
 from ferrospin._formats.numerals import is_number, whole
-from ferrospin._formats.options import Options
 from ferrospin._formats.source import Source
 from ferrospin._formats.table import Table
 from ferrospin._graph.graph import Graph
 
-_XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf|html)\b", re.IGNORECASE)
-_GML = re.compile(r'(?:[A-Za-z]\w*\s+(?:"[^"]*"|[-+.\d]+)\s+){0,20}graph\s*\[', re.IGNORECASE)
-_DIMACS = re.compile(r"p(\s+[a-z][\w-]*)?\s+\d+\s+\d+\s*$", re.IGNORECASE)
-_PAJEK = re.compile(r"\*\s*(vertices\s+\d|network\b)", re.IGNORECASE)
-_FOREIGN = {
-    r'\{\s*"|\[\s*[\[{]': "JSON",
-    r"(strict\s+)?(di)?graph(\s+\S+)?\s*\{(?![}'])": "Graphviz DOT",
-    r"(?i)dl[\s,]+n\s*=": "UCINET DL",
-    r"nodedef>": "GDF",
-    r"version https://git-lfs": "a Git LFS pointer",
+READERS = {"matrix-market": matrix_market, "metis": metis, "dimacs": dimacs, "pajek": pajek}
+PARSERS = {"gml": gml.parse, "graphml": graphml.parse}
+TABLES = ("edgelist", "edgelist-header", "gset", "adjacency")
+# Other names that users know. A table's say nothing that its content does not, and settle no doubt.
+ALIASES = {"mtx": "matrix-market", "csv": None, "tsv": None, "snap": None, "konect": None}
+
+_OPENINGS = {
+    rb"(?i)\s*<(!--|(\?xml|!DOCTYPE|(\w+:)?graphml|html)\b)": "graphml",
+    rb"(?i)(\s|[#%].*\n)*?%+\s*MatrixMarket": "matrix-market",
+}
+# In the first lines that are no comments. "p 1 2" alone may be an edge from a vertex p.
+_MARKS = {
+    r"(?im)(c.*\n)*p(\s+[a-z][\w-]*\s+\d+[ \t]+\d+$|\s+\d+\s+\d+\n[ea]\s+\d+\s+\d+)": "dimacs",
+    r"(?i)(.*\n)*\*\s*(vertices\s+\d|network\b)": "pajek",
+    r'(?i)([a-z]\w*\s+("[^"]*"|[-+.\d]+)\s+){0,20}graph\s*\[': "gml",
 }
 
 
-def marked_format(source: Source) -> str | None:
-    """The format, if it is one of those that announce themselves."""
-    start = next(source.stream.chunks())
-    if _XML.match(start) or start.lstrip().startswith(b"<!--"):
-        return "graphml"
-    lines: list[str] = []
-    may_be_dimacs = True
-    for text in map(str.strip, source):
-        if not lines and re.match(r"(?i)%+\s*MatrixMarket", text):
-            return "matrix-market"
-        if not text or text[0] in "#%":
-            continue
-        if may_be_dimacs and _DIMACS.match(text) and (len(text.split()) == 4 or _is_lettered(source)):
-            return "dimacs"
-        if len(lines) < 50:
-            lines.append(text[:1000])
-        may_be_dimacs &= text[0] in "cC" and (len(lines) < 50 or not text[1:2].isalnum())
-        if _PAJEK.match(text):
-            return "pajek"
-        if len(lines) == 50 and not may_be_dimacs:
-            break
-    head = "\n".join(lines)
-    if _GML.match(head):
-        return "gml"
-    for pattern, name in _FOREIGN.items():
-        if re.match(pattern, head):
-            raise _foreign(source, name)
-    return None
+def read(source: Source) -> tuple[Graph, str]:
+    """The graph, and the name of its format."""
+    given, start = source.options.format, next(source.stream.chunks())
+    name = ALIASES.get(given or "", given)
+    source.options = source.options._replace(format=name)
+    if name is None and (kind := foreign_text(start, source.name)):
+        raise source.error(f"the file is {kind}.", 0)
+    if given is None:
+        name = recognise(start, _OPENINGS) or recognise(_first_lines(source), _MARKS)
+        source.rewind()
+    if name in PARSERS:
+        return PARSERS[name](source).graph(), name
+    if source.options.labels != "auto":
+        raise source.error("labels= is for GML and GraphML, and the file is neither. Leave it out.", 0)
+    return (READERS[name].read(source), name) if name in READERS else _read_table(Table(source), name)
 
 
-def read_unmarked(source: Source, options: Options) -> tuple[Graph, str]:
-    """Reads a table, which may be METIS, a matrix or a list of edges."""
-    table = Table(source)
-    _refuse_lists_of_neighbours(table)
-    if graph := _read_if_metis(table, options):
+def _first_lines(source: Source) -> str:
+    lines = (text[:1000] for text in map(str.strip, source) if text[:1] not in "#%")
+    return "\n".join(islice(dropwhile(re.compile(r"[cC]\b").match, lines), 50))
+
+
+def _read_table(table: Table, name: str | None) -> tuple[Graph, str]:
+    body, undecided = find_body(table), name is None and not table.source.options.index_column
+    if undecided and (graph := _read_if_metis(table)):
         return graph, "metis"
-    layout = adjacency.find_layout(table)
-    if layout and adjacency.is_matrix(table, layout):
-        return adjacency.read(table, options), "adjacency"
-    return edge_list.read(table, options)
+    if name == "adjacency" or (undecided and adjacency.is_matrix(table)):
+        return adjacency.read(table), "adjacency"
+    if name == "gset":
+        return gset.read(body), name
+    if undecided and body.header is None and (graph := gset.read_if_counted(body)):
+        return graph, "gset"
+    return edge_list.read(body), name or "edgelist"
 
 
-def _refuse_lists_of_neighbours(table: Table) -> None:
-    """Their lines often have two cells, and would pass for edges."""
-    comments = [row.text for row in table.comments]
-    if len(comments) == 3 and comments[1].startswith("# GMT "):
-        name = "an adjacency list of NetworkX"
-    elif comments and table.source.name.lower().endswith(".lgl"):
-        name = "in the LGL format"
-    else:
-        return
-    raise _foreign(table.source, name)
-
-
-def _foreign(source: Source, name: str) -> GraphFormatError:
-    return source.error(f"the file is {name}, which cannot be read. Save it as GraphML or as edges.", 0)
-
-
-def _is_lettered(source: Source) -> bool:
-    """Whether the next line is a DIMACS edge, since "p 1 2" alone may be an edge from a vertex p."""
-    line = source.line
-    lettered = bool(re.match(r"[ea]\s+\d+\s+\d+", next(source, "")))
-    source.rewind(line)
-    return lettered
-
-
-def _read_if_metis(table: Table, options: Options) -> Graph | None:
+def _read_if_metis(table: Table) -> Graph | None:
     """METIS has so many checks built in that a file which passes them all is hardly anything else."""
     source, rows = table.source, table.rows
     counts = [whole(cell) for cell in rows[0].cells[:5]] if rows and table.separator in "\t" else []
@@ -101,7 +77,7 @@ def _read_if_metis(table: Table, options: Options) -> Graph | None:
         return None
     source.rewind()
     try:
-        return metis.read(source, options)
+        return metis.read(source)
     except GraphFormatError:
         # Rows of several lengths, under plausible counts, are no list of edges with a slip in it.
         ragged = len(widths) > 2 and len(counts) < 4 and str(counts[2:]).strip("[01]") == ""

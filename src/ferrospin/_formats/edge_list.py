@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from ferrospin._formats import gset, slips, snap_konect
-from ferrospin._formats.columns import find_columns, find_header
+from ferrospin._formats import snap_konect
+from ferrospin._formats.body import Body
 from ferrospin._formats.edge_rows import EdgeRows
 from ferrospin._formats.numerals import is_number
-from ferrospin._formats.options import Options
+from ferrospin._formats.slips import HEADER_OR_EDGE, check
 from ferrospin._formats.source import shown
-from ferrospin._formats.table import Row, Table
+from ferrospin._formats.table import Row
 from ferrospin._graph.column_names import VERTEX_WORDS, named_ends
 from ferrospin._graph.graph import Graph
 
@@ -21,43 +21,35 @@ _HEADING = re.compile(
 )
 
 
-def read(table: Table, options: Options) -> tuple[Graph, str]:
-    """The graph, and "gset" or "edgelist" for whether a line of counts came first."""
-    start, header = find_header(table)
-    if options.format == "edgelist-header" and header is None and table.rows:
-        start, header = start + 1, table.rows[start]
-    if options.format is None and header is None and (graph := gset.read_if_counted(table, options, start)):
-        return graph, "gset"
-    if not table.rows and options.format is None and not snap_konect.has_counts(table):
+def read(body: Body) -> Graph:
+    table, options = body.table, body.source.options
+    if options.format == "edgelist-header" and body.header is None and body.rows:
+        body = Body(table, body.start + 1, body.rows[0])
+    if not table.rows and options.format is None and not snap_konect.counts(table):
         found = "has only comments" if table.comments else "is empty"
         raise table.source.error(f'the file {found}. Pass format="edgelist" for a graph without edges.', 0)
-    options = snap_konect.adjust(table, options)
-    rows = EdgeRows(table, find_columns(table, options, start, header), options)
+    snap_konect.adjust(table)
+    rows = EdgeRows(body)
     if rows.names is not None and options.format != "edgelist-header":
-        rows = _reconsider_first_row(rows, options)
-    if options.format is None:
-        slips.check(rows)
-    slips.mention_titles(rows)
+        rows = _reconsider_first_row(rows)
+    check(rows)
     if rows.names is not None:
-        return rows.listing.numbered(len(rows.names), 0, rows.names), "edgelist"
-    return snap_konect.graph(table, rows.listing, options), "edgelist"
+        return rows.listing.numbered(len(rows.names), 0, rows.names)
+    return snap_konect.graph(table, rows.listing)
 
 
-def _reconsider_first_row(rows: EdgeRows, options: Options) -> EdgeRows:
+def _reconsider_first_row(rows: EdgeRows) -> EdgeRows:
     """Among names, only the whole file shows whether the first row's are vertices too."""
-    table, columns, names = rows.table, rows.columns, rows.names or ()
+    body, columns, names = rows.body, rows.columns, rows.names or ()
+    options = body.source.options
     if columns.weight is not None or columns.attributes:  # a number or a word there has settled it
         return rows
-    if columns.header:
-        cells = columns.header.cells
-        if columns.width > 2 or not any(cell in names for cell in cells):
-            return rows
+    if body.header and columns.width == 2 and any(cell in names for cell in body.header.cells):
         if options.format is None:
-            raise _undecided(table, columns.header, "reads as a header, but names a vertex")
-        return EdgeRows(table, find_columns(table, options, columns.start - 1, None), options)
-    first = table.rows[columns.start]
-    if options.format is None and _is_header(rows, first):
-        return EdgeRows(table, find_columns(table, options, columns.start + 1, first), options)
+            raise body.error(f"the header names a vertex. {HEADER_OR_EDGE}")
+        return EdgeRows(Body(body.table, body.start - 1))
+    if not body.header and options.format is None and _is_header(rows, body.rows[0]):
+        return EdgeRows(Body(body.table, body.start + 1, body.rows[0]))
     return rows
 
 
@@ -65,7 +57,7 @@ def _is_header(rows: EdgeRows, first: Row) -> bool:
     ids, names = rows.listing.ids, [str(name) for name in rows.names or ()]
     if len(ids) < 2 or (ids[1:] <= ids[0].max()).any() or any(map(is_number, first.cells)):
         return False
-    pair, others = names[:2], names[2:1000]
+    pair, others, text = names[:2], names[2:1000], shown(first.text)
     shapes = {re.sub(r"\d+", "0", name) for name in others}
     if ids[0, 1] == 0 or any(re.sub(r"\d+", "0", name) in shapes for name in pair):
         return False
@@ -76,8 +68,8 @@ def _is_header(rows: EdgeRows, first: Row) -> bool:
     degrees = np.bincount(ids.ravel())
     is_unusual = len(ids) > 5 and np.count_nonzero((degrees[ids] == 1).all(axis=1)) == 1
     if is_unusual or (letters and named_ends(pair, weak=True)):
-        raise _undecided(rows.table, first, "could be a header, as no other line has those names")
-    rows.table.source.warn(f"{shown(first.text)} is read as an edge. {slips.HEADER_OR_EDGE}", first.line)
+        raise rows.body.error(f"{text} could be a header, as its names do not recur. {HEADER_OR_EDGE}")
+    rows.body.warn(f"{text} is read as an edge. {HEADER_OR_EDGE}")
     return False
 
 
@@ -91,7 +83,3 @@ def _are_headings(pair: list[str], others: list[str]) -> bool:
     # "room1 room2" is an edge if other vertices are named like them.
     endings = (*"0123456789", pair[0][-2:], pair[1][-2:])
     return not any(name.startswith(stem) or name.endswith(endings) for name in others)
-
-
-def _undecided(table: Table, row: Row, doubt: str) -> Exception:
-    return table.source.error(f"{shown(row.text)} {doubt}. {slips.HEADER_OR_EDGE}", row.line)

@@ -1,23 +1,19 @@
 """GML, as specified by Himsolt: nested lists of keys and values."""
 
-import html
 import re
 from collections.abc import Iterator
 
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
-from ferrospin._formats.elements import Elements
+from ferrospin._formats.elements import Elements, unescaped
 from ferrospin._formats.numerals import whole
-from ferrospin._formats.options import Options
 from ferrospin._formats.source import Source, shown
-from ferrospin._graph.graph import Graph
 
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#.*|[^\s\[\]"]+')
-_ENTITY = re.compile(r"&#?\w{1,32};")
 
 
-def read(source: Source, options: Options) -> Graph:
-    elements = Elements(source, options)
+def parse(source: Source) -> Elements:
+    elements = Elements(source)
     deepest = _limits.NESTING.value
     path: list[str] = []  # the keys of the open lists
     settings: dict[str, str] = {}
@@ -50,12 +46,8 @@ def read(source: Source, options: Options) -> Graph:
         raise source.error(f"the file ends inside {shown(path[-1])}. It may be cut short: fetch it again.")
     if not graphs:
         raise source.error("there is no 'graph [ ... ]' in the file. Check format=.", 0)
-    directed = settings.get("directed") == "1"
-    if settings.get("multigraph") == "1":
-        elements.listing.repeats = Repeats.PARALLEL_ARCS if directed else Repeats.PARALLEL_EDGES
-    elif not directed:
-        elements.listing.repeats = Repeats.UNDIRECTED
-    return elements.graph()
+    elements.listing.repeats = Repeats.of(settings.get("directed") == "1", settings.get("multigraph") == "1")
+    return elements
 
 
 def _add(elements: Elements, kind: str, values: dict[str, str], line: int) -> None:
@@ -68,8 +60,8 @@ def _add(elements: Elements, kind: str, values: dict[str, str], line: int) -> No
 
     if kind == "node":
         # An isolated node needs no id.
-        key = take("id") if "id" in values else f"node {elements.node_count + 1}"
-        elements.add_node(key, values.get("label", values.get("name")), line)
+        key = take("id") if "id" in values else f"node {len(elements.nodes) + 1}"
+        elements.add_node(key, values, ("label", "name"), line)
     elif kind == "edge":
         elements.add_edge(take("source"), take("target"), values, line)
 
@@ -105,11 +97,4 @@ def _text(token: str) -> str:
     if token[0] != '"':
         # NetworkX writes a NumPy number as NP.FLOAT64(0.5).
         return token[token.find("(") + 1 : -1] if token.startswith("NP.") and token[-1] == ")" else token
-    return _ENTITY.sub(_character, token[1:-1]) if "&" in token else token[1:-1]
-
-
-def _character(match: re.Match[str]) -> str:
-    # HTML replaces control characters, and so could make two names one.
-    digits = match[0][2:-1]
-    is_control = match[0][1] == "#" and digits.isdecimal() and int(digits) < 160
-    return chr(int(digits)) if is_control else html.unescape(match[0])
+    return unescaped(token[1:-1])

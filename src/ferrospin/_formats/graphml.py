@@ -10,11 +10,10 @@ from xml.parsers import expat
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
 from ferrospin._formats.elements import Elements
-from ferrospin._formats.options import Options
 from ferrospin._formats.source import Source, shown
-from ferrospin._graph.graph import Graph
 
 _ENCODING = re.compile(rb"""<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+_DRAWING = "nodegraphics"  # of yEd, whose only text is the node's name
 
 
 class Open(NamedTuple):
@@ -26,17 +25,18 @@ class Open(NamedTuple):
     data: dict[str, str]  # from the elements inside, by attribute name
 
 
-def read(source: Source, options: Options) -> Graph:
-    return _Reader(source, options).read()
+def parse(source: Source) -> Elements:
+    return _Reader(source).parse()
 
 
 class _Reader:
-    def __init__(self, source: Source, options: Options) -> None:
-        self._source, self._elements = source, Elements(source, options)
+    def __init__(self, source: Source) -> None:
+        self._source, self._elements = source, Elements(source)
+        self._elements.on_request.add(_DRAWING)
         self._open: list[Open] = []
         self._text: list[str] = []
-        self._names: dict[str, str] = {}  # of each key
-        self._edge_defaults: dict[str, str] = {}
+        self._names: dict[tuple[str, str], str] = {}  # of each key, for nodes and for edges
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._graphs = self._unbroken = 0
         self._directed, self._edges_have_ids = False, True
         self._deepest = _limits.NESTING.value
@@ -47,7 +47,7 @@ class _Reader:
         self._parser.CharacterDataHandler = self._text.append
         self._parser.EntityDeclHandler = self._parser.AttlistDeclHandler = self._refuse_declaration
 
-    def read(self) -> Graph:
+    def parse(self) -> Elements:
         try:
             for chunk in self._utf8():
                 self._unbroken += len(chunk)
@@ -59,12 +59,8 @@ class _Reader:
             raise self._source.error(cause, error.lineno + self._source.line) from None
         if not self._graphs:
             raise self._source.error("there is no <graph> in the file.", 0)
-        listing = self._elements.listing
-        if self._edges_have_ids:
-            listing.repeats = Repeats.PARALLEL_ARCS if self._directed else Repeats.PARALLEL_EDGES
-        elif not self._directed:
-            listing.repeats = Repeats.UNDIRECTED
-        return self._elements.graph()
+        self._elements.listing.repeats = Repeats.of(self._directed, multigraph=self._edges_have_ids)
+        return self._elements
 
     @property
     def _line(self) -> int:
@@ -96,17 +92,13 @@ class _Reader:
         tag, line = tag.rpartition(":")[2], self._line
         parent = self._open[-1].tag if self._open else None
         if parent is None and tag != "graphml":
-            raise self._source.error(
-                f"the file is XML, but starts with {shown(tag)} and not 'graphml'.", line
-            )
+            raise self._source.error(f"the XML starts with {shown(tag)} and not 'graphml'.", line)
         if parent in ("data", "default", "foreign"):
             tag = "foreign"  # another vocabulary, such as yEd's drawings
         elif tag == "hyperedge":
             raise self._source.error("a hyperedge has no meaning here. Replace it by edges.", line)
         elif tag == "locator" and parent == "graph":
-            raise self._source.error(
-                "the graph is in another file, which is not opened. Pass that one.", line
-            )
+            raise self._source.error("the graph is in another file. Pass that one.", line)
         elif tag == "graph":
             self._graphs += parent == "graphml"
             if self._graphs > 1:
@@ -115,8 +107,7 @@ class _Reader:
         self._open.append(Open(tag, attributes, line, {}))
         if len(self._open) > self._deepest:
             self._source.check(_limits.NESTING, len(self._open), "the elements are nested", line)
-        self._text.clear()
-        self._unbroken = 0
+        self._pass(tag)
 
     def _end(self, _: str) -> None:
         element = self._open.pop()
@@ -124,26 +115,37 @@ class _Reader:
         if tag == "data":
             key = self._required(element, "key")
             if text := "".join(self._text).strip():
-                self._open[-1].data[self._names.get(key, key)] = text
+                self._open[-1].data[self._names.get((self._open[-1].tag, key), key)] = text
         elif tag == "node":
             key = self._required(element, "id")
             # igraph and yEd make up the ids n0, n1, ...; other programs' ids are the users' own.
-            name = data.get("name", data.get("label")) if key[:1] == "n" and key[1:].isdigit() else None
-            self._elements.add_node(key, name, line)
+            usual = ("name", "label", _DRAWING) if key[:1] == "n" and key[1:].isdigit() else ()
+            self._elements.add_node(key, self._defaults["node"] | data, usual, line)
         elif tag == "edge":
             self._edges_have_ids &= "id" in attributes
             self._directed |= attributes.get("directed") in ("true", "1")
             ends = self._required(element, "source"), self._required(element, "target")
-            self._elements.add_edge(*ends, self._edge_defaults | data, line)
+            self._elements.add_edge(*ends, self._defaults["edge"] | data, line)
         elif tag == "default":
             self._open[-1].data["default"] = "".join(self._text).strip()
         elif tag == "key":
-            key = self._required(element, "id")
-            self._names[key] = attributes.get("attr.name", key)
-            if data.get("default") and attributes.get("for", "all") in ("edge", "all"):
-                self._edge_defaults[self._names[key]] = data["default"]
-        self._text.clear()
+            self._declare(self._required(element, "id"), attributes, data.get("default"))
+        self._pass(tag)
+
+    def _pass(self, tag: str) -> None:
         self._unbroken = 0
+        if tag != "foreign":
+            self._text.clear()
+
+    def _declare(self, key: str, attributes: dict[str, str], default: str | None) -> None:
+        if ("node", key) in self._names and attributes.get("for") == "edge":  # as rustworkx may write
+            self._elements.on_request.add(self._names["node", key])
+        for owner, defaults in self._defaults.items():
+            is_own = attributes.get("for", "all") in (owner, "all")
+            if is_own or (owner, key) not in self._names:
+                self._names[owner, key] = attributes.get("attr.name", attributes.get("yfiles.type", key))
+            if is_own and default:
+                defaults[self._names[owner, key]] = default
 
     def _required(self, element: Open, name: str) -> str:
         if name not in element.attributes:

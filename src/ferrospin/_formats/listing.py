@@ -1,6 +1,6 @@
 """The edges as a file lists them, on their way to a graph.
 
-Invariants: ``_ends`` has two ids a row. ``_weights`` is empty or has one a row, 1 where none was given.
+Invariants: ``_ends`` has two ids a row. ``_weights`` is empty or has one a row, given or not.
 Rows ``_run_rows[k]`` onwards lie on consecutive lines from ``_run_lines[k]``, so a plain file needs one run.
 ``rows`` also counts the pending rows, which come after those stored.
 """
@@ -16,29 +16,32 @@ from ferrospin import _limits
 from ferrospin._formats.duplicates import Listed, Repeats, settle
 from ferrospin._formats.growing_array import GrowingArray
 from ferrospin._formats.kernels import rank_ids, scan_edges
-from ferrospin._formats.numerals import Reals
-from ferrospin._formats.options import Options
+from ferrospin._formats.numerals import Reals, is_number
 from ferrospin._formats.source import Source
+from ferrospin._formats.weights import find_weight
+from ferrospin._graph.attributes import Origin
 from ferrospin._graph.graph import Graph, adopt
 
-OR_NO_WEIGHTS = ", or pass weight=None to ignore weights"
+Labels = tuple[Hashable, ...] | None
 
 
 class Listing:
     """Collects rows; one of the methods that return a graph then uses them up."""
 
-    def __init__(self, source: Source, options: Options, separator: str = "") -> None:
-        self.source, self._options, self._separator = source, options, separator
-        self.reals = Reals(source, separator, OR_NO_WEIGHTS)
+    def __init__(self, source: Source, separator: str = "") -> None:
+        self.source, self._separator = source, separator
+        self.reals = Reals(source, separator)
         self.repeats = Repeats.UNDECLARED
+        self.weight_name: str | None = None
+        self.numeric: dict[str, bool] = {}  # whether each attribute of the rows is a number
+        self._absent = np.nan if source.options.as_values else 1.0  # the weight of a row that has none
         self._clear()
 
     def _clear(self) -> None:
         self.rows = 0
         self._ends, self._weights = GrowingArray(np.int32), GrowingArray(np.float64)
         self._run_rows, self._run_lines = GrowingArray(np.int64), GrowingArray(np.int64)
-        self._pending: list[tuple[int, int, int]] = []
-        self._pending_weights: list[float | None] = []
+        self._pending: list[tuple[int, int, float | None, int]] = []
         self._last_line = -1
 
     @property
@@ -54,8 +57,7 @@ class Listing:
         return self._weights.values
 
     def add(self, u: int, v: int, weight: float | None = None, line: int | None = None) -> None:
-        self._pending.append((u, v, line or self.source.line))
-        self._pending_weights.append(weight)
+        self._pending.append((u, v, weight, line or self.source.line))
         self.rows += 1
         if len(self._pending) == 4096:
             self._flush()
@@ -80,6 +82,9 @@ class Listing:
     def line_of(self, row: int) -> int:
         return int(self._lines_of(np.array(row)))
 
+    def line_of_id(self, id: int) -> int:
+        return self.line_of(int((self.ids == id).argmax()) // 2)
+
     def _lines_of(self, rows: NDArray[Any]) -> NDArray[np.int64]:
         self._flush()
         run = np.searchsorted(self._run_rows.values, rows, side="right") - 1
@@ -98,10 +103,15 @@ class Listing:
         self._ends = GrowingArray(np.int32)
         self._ends.append(ids)
 
-    def set_weights(self, weights: NDArray[np.float64]) -> None:
-        """For rows that were added without."""
-        self._flush()
-        self._weights.append(weights)
+    def weight_among(self, attributes: dict[str, str], line: int | None = None) -> float | None:
+        """That of the next row. If it has a better name for weights, the rows before it had none."""
+        if not attributes.keys() <= self.numeric.keys():
+            self.numeric |= {name: is_number(text) for name, text in attributes.items()}
+            name = find_weight(self.source.options.weight, [self.weight_name or "", *attributes])
+            if name != self.weight_name:
+                self.weight_name, self.weights[:] = name, self._absent
+        text = attributes.get(self.weight_name) if self.weight_name else None
+        return None if text is None else self.reals.read(text.strip("'\" "), line)
 
     def drop_zeros(self, keep_weights: bool) -> None:
         """Removes the rows whose weight is 0, which in a matrix is no edge."""
@@ -114,18 +124,13 @@ class Listing:
             self._clear()
             self.extend(ids[rows], weights[rows] if keep_weights else None, lines)
 
-    def numbered(
-        self, n: int, first: int = 1, labels: tuple[Hashable, ...] | None = None, remedy: str = ""
-    ) -> Graph:
+    def numbered(self, n: int, first: int = 1, labels: Labels = None, remedy: str = "") -> Graph:
         """The graph whose ids run from ``first`` over ``n`` vertices. Those are its labels by default."""
         self.source.check(_limits.VERTICES, n, "the graph has", 0)
         if self.rows and not first <= self.ids.min() <= self.ids.max() < first + n:
-            place = int(((self.ids < first) | (self.ids >= first + n)).argmax())
-            raise self.source.error(
-                f"there is no vertex {self.ids.flat[place]}: the file declares {n:,}, numbered from {first}. "
-                f"Correct the line or the count{remedy}.",
-                self.line_of(place // 2),
-            )
+            stray = int(self.ids[(self.ids < first) | (self.ids >= first + n)][0])
+            cause = f"there is no vertex {stray}: the file declares {n:,}, numbered from {first}."
+            raise self.source.error(f"{cause} Correct the line or the count{remedy}.", self.line_of_id(stray))
         ends = self.ids.astype(np.int32, copy=False)
         ends -= first
         numbers = np.arange(first, first + n, dtype=np.int32) if first and labels is None else None
@@ -150,18 +155,20 @@ class Listing:
         self.reals.finish()
         self._ends = GrowingArray(np.int64)
         weights = self.weights if self._weights.size else None
-        listed = Listed(ends, weights, range(n) if labels is None else labels, self.line_of)
-        ends, weights = settle(self.source, listed, self.repeats, self._options.duplicates)
+        listed = Listed(self.source, ends, weights, range(n) if labels is None else labels, self.line_of)
+        ends, weights = settle(listed, self.repeats, self.source.options.duplicates)
         if self.source.guessed_encoding and isinstance(labels, tuple) and not str(labels).isascii():
             self.source.warn("the file is not UTF-8, so its names are read as Windows-1252.", 0)
-        return adopt(ends, n, weights, labels)
+        graph = adopt(ends, n, weights, labels)
+        graph._origin = Origin(self.weight_name)
+        return graph
 
     def _flush(self) -> None:
         if self._pending:
-            rows, given = np.array(self._pending, np.int64), self._pending_weights
-            weights = None if given.count(None) == len(given) else [1.0 if w is None else w for w in given]
-            self._pending, self._pending_weights = [], []
-            self._store(rows[:, :2], None if weights is None else np.array(weights), rows[:, 2])
+            (*ends, given, lines), self._pending = zip(*self._pending, strict=True), []
+            weights = np.array([self._absent if weight is None else weight for weight in given])
+            weighted = given.count(None) < len(given)
+            self._store(np.array(ends, np.int64).T, weights if weighted else None, np.array(lines))
 
     def _store(self, ends: NDArray[Any], weights: NDArray[Any] | None, lines: NDArray[Any]) -> None:
         """Keeps the last of the rows counted so far."""
@@ -172,11 +179,9 @@ class Listing:
         self._run_lines.append(lines[runs])
         self._last_line = int(lines[-1])
         self._ends.append(ends)
-        if weights is not None:
-            self._weights.append(np.ones(before - self._weights.size))
-            self._weights.append(weights)
-        elif self._weights.size:
-            self._weights.append(np.ones(len(ends)))
+        if weights is not None or self._weights.size:
+            self._weights.append(np.full(before - self._weights.size, self._absent))
+            self._weights.append(np.full(len(ends), self._absent) if weights is None else weights)
 
 
 def is_balanced(ids: NDArray[Any]) -> bool:

@@ -1,46 +1,36 @@
 """Matrix Market files, coordinate or array, as specified by Boisvert, Pozo and Remington (NIST IR 5935)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
-from ferrospin._formats.growing_array import GrowingArray
-from ferrospin._formats.listing import OR_NO_WEIGHTS, Listing
-from ferrospin._formats.number_rows import number_rows
+from ferrospin._formats.listing import Listing
 from ferrospin._formats.numerals import count, whole
-from ferrospin._formats.options import Options
 from ferrospin._formats.source import Source, shown
+from ferrospin._formats.weights import wants_value
 from ferrospin._graph.graph import Graph
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 
 
-class Banner(NamedTuple):
-    layout: str
-    field: str
-    symmetry: str
-
-
-def read(source: Source, options: Options) -> Graph:
-    banner = _banner(source, options)
-    n, entries = _size(source, banner)
+def read(source: Source) -> Graph:
+    layout, field, symmetry = _banner(source)
+    n, entries = _size(source, 3 if layout == "coordinate" else 2)
     size_line = source.line
     source.check(_limits.VERTICES, n, "the matrix has")
-    weighted = options.wants_value(source, banner.field != "pattern")
-    listing = Listing(source, options)
+    weighted = wants_value(source, field != "pattern")
+    listing = Listing(source)
     listing.repeats = Repeats.MATRIX
-    if banner.layout == "array":
-        _read_array(listing, n, banner, weighted)
+    if layout == "array":
+        _read_array(listing, n, symmetry, weighted)
     else:
-        _read_coordinates(listing, _VALUES[banner.field])
+        _read_coordinates(listing, _VALUES[field])
         listing.expect(entries, size_line)
         listing.drop_zeros(keep_weights=weighted)
     return listing.numbered(n)
 
 
-def _banner(source: Source, options: Options) -> Banner:
+def _banner(source: Source) -> tuple[str, str, str]:
     text = next((text for text in source if text.strip()), "")
     match text.lower().lstrip("% \t").split():
         case ["matrixmarket", "matrix", "coordinate" | "array" as layout, field, *rest] if field in _VALUES:
@@ -52,14 +42,13 @@ def _banner(source: Source, options: Options) -> Banner:
         raise source.error(f"the symmetry {shown(symmetry)} is unknown. Write general or symmetric.")
     if layout == "array" and _VALUES[field] != 1:
         raise source.error(f"a {field} array is not a graph. Save the matrix in coordinate form.")
-    if options.weight is not None and (field == "complex" or symmetry == "skew-symmetric"):
-        raise source.error(f"weights must be real and symmetric. Save such a matrix{OR_NO_WEIGHTS}.")
-    return Banner(layout, field, symmetry)
+    if source.options.weight is not None and (field == "complex" or symmetry == "skew-symmetric"):
+        raise source.error(f"weights must be real and symmetric. Save such a matrix{source.or_unweighted}.")
+    return layout, field, symmetry
 
 
-def _size(source: Source, banner: Banner) -> tuple[int, int]:
+def _size(source: Source, width: int) -> tuple[int, int]:
     """The order and the number of entries. Leaves the source just after the line that gives them."""
-    width = 3 if banner.layout == "coordinate" else 2
     commented: tuple[int, list[int]] | None = None
     cells: list[str] = []
     for text in source:
@@ -89,18 +78,18 @@ def _is_size_line(source: Source, cells: list[str], commented: list[int]) -> boo
     sizes = [whole(cell) for cell in cells]
     if len(sizes) != 3 or None in sizes or sizes[0] != sizes[1]:
         return False
-    line = source.line
-    entries = sum(1 for text in source if _cells(text))
+    line, entries, highest = source.line, 0, 0
+    for entry in filter(None, map(_cells, source)):
+        entries, highest = entries + 1, max(highest, *(whole(cell) or 0 for cell in entry[:2]))
     source.rewind(line)
-    return entries + 1 not in commented or set(sizes) == set(commented)
+    fits = entries == sizes[2] and highest <= (sizes[0] or 0)
+    return fits or entries + 1 not in commented or set(sizes) == set(commented)
 
 
 def _read_coordinates(listing: Listing, values: int) -> None:
     source = listing.source
-    for text in listing.scan("uv" + "w" * (values == 1) + "--" * (values == 2)):
-        cells = _cells(text)
-        if not cells:
-            continue
+    roles = "uv" + "w" * (values == 1) + "--" * (values == 2)
+    for cells in filter(None, map(_cells, listing.scan(roles))):
         # Some pattern files carry a column of ones.
         if len(cells) != 2 + values and (values or cells[2:] != ["1"]):
             raise source.error(f"the banner calls for {2 + values} numbers a line, but found {len(cells)}.")
@@ -108,27 +97,22 @@ def _read_coordinates(listing: Listing, values: int) -> None:
         listing.add(count(source, cells[0], "a row"), count(source, cells[1], "a column"), weight)
 
 
-def _read_array(listing: Listing, n: int, banner: Banner, weighted: bool) -> None:
+def _read_array(listing: Listing, n: int, symmetry: str, weighted: bool) -> None:
     """Entries run down each column in turn, from the diagonal unless the matrix is general."""
-    source = listing.source
-    skew = banner.symmetry == "skew-symmetric"
-    expected = n * n if banner.symmetry == "general" else n * (n + 1) // 2 - n * skew
-    places, values, lines, total = GrowingArray(np.int64), GrowingArray(np.float64), GrowingArray(np.int64), 0
-    for batch in number_rows(source, listing.reals, _cells):
-        numbers, filled = batch.numbers, np.flatnonzero(batch.numbers)
-        places.append(filled + total)
-        values.append(numbers[filled])
-        lines.append(np.repeat(batch.lines, batch.counts)[filled])
+    source, side, total = listing.source, n - (symmetry == "skew-symmetric"), 0
+    expected = n * n if symmetry == "general" else side * (side + 1) // 2
+    for numbers, widths, lines in listing.reals.rows(_cells):
+        filled = np.flatnonzero(numbers[: max(expected - total, 0)])
+        column, row = np.divmod(total + filled, max(n, 1))
+        if symmetry != "general":  # from the last entry backwards, the columns have 1, 2, 3, ... entries
+            left = expected - 1 - total - filled
+            later = (np.sqrt(8.0 * left + 1) - 1).astype(np.int64) // 2
+            column, row = side - 1 - later, n - 1 - (left - later * (later + 1) // 2)
+        weights = numbers[filled] if weighted else None
+        listing.extend(np.column_stack([row, column]) + 1, weights, np.repeat(lines, widths)[filled])
         total += len(numbers)
-        source.check(_limits.EDGES, places.size, "the file lists at least")
     if total != expected:
         raise source.error(f"a matrix of this size has {expected:,} entries, but the file has {total:,}.", 0)
-    place, order = places.values, np.arange(n, dtype=np.int64)
-    top = np.zeros(n, np.int64) if banner.symmetry == "general" else order + skew
-    starts = np.cumsum(n - top) - (n - top)
-    column = np.searchsorted(starts, place, side="right") - 1
-    ends = np.column_stack([place - starts[column] + top[column], column]) + 1
-    listing.extend(ends, values.values if weighted else None, lines.values)
 
 
 def _cells(text: str) -> list[str]:

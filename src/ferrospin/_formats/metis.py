@@ -7,10 +7,9 @@ import numpy as np
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
 from ferrospin._formats.listing import Listing
-from ferrospin._formats.number_rows import Batch, number_rows
-from ferrospin._formats.numerals import count
-from ferrospin._formats.options import Options
+from ferrospin._formats.numerals import Batch, count
 from ferrospin._formats.source import Source, shown
+from ferrospin._formats.weights import wants_value
 from ferrospin._graph.graph import Graph
 
 
@@ -21,26 +20,23 @@ class Header(NamedTuple):
     stride: int  # numbers for each neighbour: 2 if the edge has a weight
 
 
-def read(source: Source, options: Options) -> Graph:
+def read(source: Source) -> Graph:
     header = _header(source)
     n, m, line = header.n, header.m, source.line
-    listing = Listing(source, options)
+    listing = Listing(source)
     listing.repeats = Repeats.SYMMETRIC
-    weighted = options.wants_value(source, header.stride == 2)
+    weighted = wants_value(source, header.stride == 2)
     vertices = 0
-    for batch in number_rows(source, listing.reals, _cells):
+    for batch in listing.reals.rows(_cells):
         _add(listing, header, batch, vertices, weighted)
-        vertices += len(batch.counts)
+        vertices += len(batch[1])
         if listing.rows > 2 * m:
             raise source.error(f"the file lists more than the {m:,} edges that it promises.", line)
     loops = np.count_nonzero(listing.ids[:, 0] == listing.ids[:, 1])
     # Editors strip the empty lines of the last vertices, which is harmless if every edge is there.
     if 2 * m not in (listing.rows, listing.rows + loops):
-        raise source.error(
-            f"the file promises {n:,} vertices and {m:,} edges, each listed from both ends, but has "
-            f"{min(n, vertices):,} lines with {listing.rows:,} neighbours. It may be cut short.",
-            line,
-        )
+        cause = f"the file promises {m:,} edges, each listed from both ends, but lists {listing.rows:,}."
+        raise source.error(f"{cause} It may be cut short.", line)
     return listing.numbered(n)
 
 
@@ -72,21 +68,15 @@ def _add(listing: Listing, header: Header, batch: Batch, before: int, weighted: 
     degree, odd = np.divmod(np.where(vertex > header.n, 0, counts - header.skipped), header.stride)
     wrong = (degree < 0) | (odd != 0)
     if wrong.any():
-        raise source.error(
-            f"the format code calls for {header.skipped} numbers about the vertex and {header.stride} for "
-            f"each neighbour, but the line has {counts[wrong][0]}.",
-            int(lines[wrong][0]),
-        )
+        cause = f"the format code calls for {header.skipped} numbers, and {header.stride} for each neighbour"
+        raise source.error(f"{cause}, but the line has {counts[wrong][0]}.", int(lines[wrong][0]))
     if header.skipped:
-        numbers = numbers[
-            np.arange(len(numbers)) - np.repeat(counts.cumsum() - counts, counts) >= header.skipped
-        ]
+        places = np.arange(len(numbers)) - np.repeat(counts.cumsum() - counts, counts)
+        numbers = numbers[places >= header.skipped]
     neighbour, lines = numbers[:: header.stride], np.repeat(lines, degree)
     wrong = (neighbour < 1) | (neighbour > header.n) | (neighbour != np.floor(neighbour))
     if wrong.any():
-        cause = (
-            f"there is no vertex {neighbour[wrong][0]:.15g}: the file declares {header.n:,}, numbered from 1."
-        )
+        cause = f"there is no vertex {neighbour[wrong][0]:.15g}: they run from 1 to {header.n:,}."
         raise source.error(cause, int(lines[wrong][0]))
     ends = np.column_stack([np.repeat(vertex, degree), neighbour.astype(np.int64)])
     listing.extend(ends, numbers[1::2] if weighted else None, lines)

@@ -2,8 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from itertools import islice
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ferrospin._formats.kernels import scan_numbers
 from ferrospin._formats.source import Source, shown
 
 _SPACING = "[ '\u2019\xa0\u202f\u2009]"
@@ -17,6 +23,9 @@ _WHOLE = re.compile(r"([-+]?\d{1,40})(?:\.0*|,0|,00)?|[-+]?\d(?:[.,]\d{1,40})?[e
 
 ERRORS = frozenset({"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"})  # of spreadsheets
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "<na>", "inf", "-inf"}) | ERRORS
+
+# Of consecutive rows: all their numbers, how many each has, and its line. An empty line is a row of none.
+Batch = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]
 
 
 def whole(text: str) -> int | None:
@@ -50,8 +59,8 @@ class Reals:
     semicolons. Such a number is read as a decimal, and `finish` objects unless another has shown the mark.
     """
 
-    def __init__(self, source: Source, separator: str = "", remedy: str = "") -> None:
-        self._source, self._separator, self._remedy = source, separator, remedy
+    def __init__(self, source: Source, separator: str = "") -> None:
+        self._source, self._separator, self._remedy = source, separator, source.or_unweighted
         self._mark = ""
         self._doubt: tuple[str, int] | None = None
         self._certain = False
@@ -61,7 +70,8 @@ class Reals:
         """The mark that the scanner may take for granted, if any."""
         return self._mark if self._certain and self._mark != self._separator else ""
 
-    def read(self, text: str) -> float:
+    def read(self, text: str, line: int | None = None) -> float:
+        """``line`` is as for `Source.error`."""
         plain = text.replace("\u2212", "-")
         doubtful = False
         if match := _REAL.fullmatch(plain):
@@ -70,15 +80,34 @@ class Reals:
         elif match := _GROUPED.fullmatch(plain):
             mark = match[2] or {".": ",", ",": "."}.get(match[1])
             plain = plain.replace(match[1], "")
+        elif not text and self._source.options.as_values:
+            return math.nan
         else:
             found = shown(text) if text else "nothing"
-            raise self._source.error(f"expected a number, but found {found}. Correct it{self._remedy}.")
+            raise self._source.error(f"expected a number, but found {found}. Correct it{self._remedy}.", line)
         if mark:
-            self._note(mark, text, doubtful)
+            self._note(mark, text, doubtful, line)
         value = float(plain.replace(",", ".").lower().replace("d", "e"))
         if not math.isfinite(value):
-            raise self._source.error(f"the number {shown(text)} is too large. Correct it{self._remedy}.")
+            raise self._source.error(f"{shown(text)} is too large. Correct it{self._remedy}.", line)
         return value
+
+    def rows(self, split: Callable[[str], list[str] | None]) -> Iterator[Batch]:
+        """The rest of the source. ``split`` gives the cells of a line that the scanner leaves, or None."""
+        source = self._source
+        while source.fill():
+            numbers, widths = scan_numbers(source, self._separator, self.decimal)
+            yield numbers, widths, np.arange(source.line - len(widths), source.line, dtype=np.int64) + 1
+            # Several lines, since a scan costs as much as they do and may stop at every one.
+            slow, rows = list[float](), []
+            for cells in map(split, islice(source, 64 * (source.position < len(source.block)))):
+                if cells is not None:
+                    slow += map(self.read, cells)
+                    rows.append((len(cells), source.line))
+                if len(slow) > 256:
+                    break
+            widths, lines = np.array(rows, np.int64).reshape(-1, 2).T
+            yield np.array(slow, np.float64), widths, lines
 
     def finish(self) -> None:
         if self._doubt and not self._certain:
@@ -88,14 +117,10 @@ class Reals:
                 raise self._source.error(f"{cause}. Write it without a comma{self._remedy}.", line)
             self._source.warn(f"{cause}, and is read as a decimal point.", line)
 
-    def _note(self, mark: str, text: str, doubtful: bool) -> None:
+    def _note(self, mark: str, text: str, doubtful: bool, line: int | None) -> None:
         if self._mark not in ("", mark):
-            raise self._source.error(
-                f"earlier numbers have {self._mark!r} as their decimal mark, but {shown(text)} does not. "
-                f"Use one mark and no thousands separators{self._remedy}."
-            )
-        self._mark = mark
-        if doubtful:
-            self._doubt = self._doubt or (text, self._source.line)
-        else:
-            self._certain = True
+            cause = f"earlier numbers have {self._mark!r} as their decimal mark, but {shown(text)} does not."
+            raise self._source.error(f"{cause} Use one mark and no thousands separators{self._remedy}.", line)
+        self._mark, self._certain = mark, self._certain or not doubtful
+        if doubtful and not self._doubt:
+            self._doubt = text, self._source.line if line is None else line

@@ -1,32 +1,34 @@
 """Pajek networks: numbered vertices, then sections of edges, arcs, lists or a matrix."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
-from ferrospin._formats.elements import distinct_names
+from ferrospin._formats.elements import distinct_names, unescaped
 from ferrospin._formats.listing import Listing
-from ferrospin._formats.numerals import count, is_number, whole
-from ferrospin._formats.options import Options
+from ferrospin._formats.numerals import count, whole
 from ferrospin._formats.source import Source, shown
+from ferrospin._formats.weights import wants_value
 from ferrospin._graph.graph import Graph
 
 _VERTEX = re.compile(r'\s*(\S+)\s*(?:"(.*?)"(?!\S)|(\S+))?')
 # The rest of a project file: these have a *Vertices line of their own, but are no part of the network.
-_AFTERWORDS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_ASIDES = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
-def read(source: Source, options: Options) -> Graph:
-    return _Reader(source, options).read()
+def read(source: Source) -> Graph:
+    return _Reader(source).read()
 
 
 class _Reader:
     """Each section's method reads up to the next heading, which `_body` leaves in ``_heading``."""
 
-    def __init__(self, source: Source, options: Options) -> None:
-        self._source, self._listing = source, Listing(source, options)
-        self._weighted = options.wants_value(source)
+    def __init__(self, source: Source) -> None:
+        self._source, self._listing = source, Listing(source)
+        self._weighted = wants_value(source)
         self._heading: list[str] = []
         self._names: dict[int, str] = {}
         self._n = self._first_mode = 0
@@ -39,32 +41,25 @@ class _Reader:
         if self._keyword != "vertices" or len(self._heading) < 2:
             raise source.error("expected '*Vertices' and their number. Correct the file, or check format=.")
         self._vertices()
-        sections: dict[str, Callable[[], None]] = {"matrix": self._matrix}
-        sections |= dict.fromkeys(("edges", "arcs"), self._edges)
-        sections |= dict.fromkeys(("edgeslist", "arcslist"), self._lists)
+        sections = dict.fromkeys(_ASIDES, self._aside) | {"matrix": self._matrix}
+        for kind in "edges", "arcs":
+            sections |= {kind: self._edges, f"{kind}list": self._lists}
         if not self._heading and 0 < len(self._names) < self._n:
-            raise source.error(
-                f"the file ends after {len(self._names):,} of {self._n:,} vertices: it is cut short."
-            )
+            raise source.error(f"the file is cut short, after {len(self._names):,} of {self._n:,} vertices.")
         directed = False
-        while self._heading and self._keyword not in _AFTERWORDS:
+        while self._heading:
             keyword, before = self._keyword, self._listing.rows
+            if keyword in ("network", "vertices"):
+                raise source.error("a second network starts here. Put each in a file of its own.")
             if keyword not in sections:
-                cause = (
-                    f"expected *Edges, *Arcs, their lists or *Matrix, but found {shown(self._heading[0])}."
-                )
-                raise source.error(f"{cause} A file must hold one network.")
+                raise source.error(f"expected *Edges, *Arcs or *Matrix, but found {shown(self._heading[0])}.")
             sections[keyword]()
             directed |= not keyword.startswith("edges") and self._listing.rows > before
-        while self._heading:
-            if self._keyword == "network":
-                raise source.error("a second network starts here. Put each in a file of its own.")
-            self._skip()
-        self._listing.repeats = Repeats.UNDECLARED if directed else Repeats.UNDIRECTED
-        labels = None
-        if self._names:  # a vertex without a name goes by its number
-            labels = distinct_names([self._names.get(v, str(v)) for v in range(1, self._n + 1)])
-        return self._listing.numbered(self._n, 1, labels)
+        np.abs(self._listing.ids, out=self._listing.ids)
+        self._listing.repeats = Repeats.of(directed, multigraph=False)
+        # A vertex without a name goes by its number.
+        names = [self._names.get(v, str(v)) for v in range(1, self._n + 1)] if self._names else []
+        return self._listing.numbered(self._n, 1, distinct_names(names) or None)
 
     @property
     def _keyword(self) -> str:
@@ -83,12 +78,15 @@ class _Reader:
         for _ in self._body(self._source):
             pass
 
+    def _aside(self) -> None:
+        self._skip()
+        if self._keyword == "vertices":
+            self._skip()
+
     def _vertex(self, text: str) -> int:
-        vertex = count(self._source, text, "a vertex")
+        vertex = count(self._source, text.removeprefix("-"), "a vertex")  # a sign only affects the drawing
         if not 1 <= vertex <= self._n:
-            raise self._source.error(
-                f"there is no vertex {vertex}: the file declares {self._n:,}, numbered from 1."
-            )
+            raise self._source.error(f"there is no vertex {vertex}: they run from 1 to {self._n:,}.")
         return vertex
 
     def _vertices(self) -> None:
@@ -102,18 +100,16 @@ class _Reader:
             vertex = self._vertex(match[1])
             if vertex in self._names:
                 raise source.error(f"vertex {vertex} is declared twice. Correct the file.")
-            self._names[vertex] = (
-                (match[2] or match[3] or str(vertex)).replace('\\"', '"').replace("&#34;", '"')
-            )
+            self._names[vertex] = unescaped((match[2] or match[3] or str(vertex)).replace('\\"', '"'))
 
     def _edges(self) -> None:
         source, listing = self._source, self._listing
         line, before = source.line, listing.rows
         promised = whole(self._heading[1]) if len(self._heading) == 2 else None  # Infomap writes it
-        for text in self._body(source):
+        for text in self._body(source):  # the first shows the columns
             self._edge(text)
-            has_weight = len(text.split()) > 2
-            for other in self._body(listing.scan("uv" + ("w" if self._weighted else "-") * has_weight)):
+            third = ("w" if self._weighted else "-") * (len(text.split()) > 2)
+            for other in self._body(listing.scan("uv" + third)):
                 self._edge(other)
             break
         if promised is not None and listing.rows - before < promised:
@@ -127,14 +123,14 @@ class _Reader:
             raise self._source.error(f"expected the two ends of an edge, but found {shown(text)}.")
         # In place of a weight there may be drawing options such as "c Blue", or times in brackets.
         weight = cells[2] if len(cells) > 2 and self._weighted else None
-        if weight and not is_number(weight) and (weight[0] in "[%" or (weight.isalpha() and len(cells) > 3)):
+        if weight and (weight[0] in "[%" or (weight[0].isalpha() and len(cells) > 3)):
             weight = None
         ends = self._vertex(cells[0]), self._vertex(cells[1])
         self._listing.add(*ends, self._listing.reals.read(weight) if weight else None)
 
     def _lists(self) -> None:
         for text in self._body(self._source):
-            vertex, *neighbours = (self._vertex(cell.removeprefix("-")) for cell in text.split())
+            vertex, *neighbours = map(self._vertex, text.split())
             for neighbour in neighbours:
                 self._listing.add(vertex, neighbour)
 

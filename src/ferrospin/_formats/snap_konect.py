@@ -5,37 +5,35 @@ import re
 from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
 from ferrospin._formats.listing import Listing
-from ferrospin._formats.options import Options
 from ferrospin._formats.table import Table
 from ferrospin._graph.graph import Graph
 
 _SNAP = re.compile(r"Nodes: (\d{1,18}),? Edges: (\d{1,18})\b")
 _KONECT = re.compile(r"(sym|asym|bip) (\w+)")
 _KONECT_COUNTS = re.compile(r"(\d{1,18}) (\d{1,18}) (\d{1,18})")
-_OR_IGNORE = ', or pass format="edgelist" to ignore the counts'
 
 
-def adjust(table: Table, options: Options) -> Options:
-    """The options, knowing what KONECT's third column holds."""
-    kind = _konect(table)
-    if kind and options.weight == "auto":
-        if kind[2] == "dynamic":
-            raise table.source.error(
-                "a dynamic KONECT network lists additions and removals, not edges. "
-                "Pass weight=None to take every line as an edge.",
-                table.comments[0].line,
-            )
-        if kind[2] == "unweighted":
-            return options._replace(weight=None)
-    return options
+def adjust(table: Table) -> None:
+    """Changes the options, knowing what KONECT's third column holds."""
+    source, kind = table.source, _konect(table)
+    if kind and kind[2] == "dynamic" and source.options.weight == "auto":
+        cause = "a dynamic KONECT network lists additions and removals, not edges."
+        raise source.error(f"{cause} Pass weight=None to take every line as an edge.", table.comments[0].line)
+    if kind and kind[2] == "unweighted" and source.options.weight == "auto":
+        source.options = source.options._replace(weight=None)
 
 
-def graph(table: Table, listing: Listing, options: Options) -> Graph:
+def graph(table: Table, listing: Listing) -> Graph:
     """The graph of a listing of integer ids, with the vertices that the comments declare."""
     kind = _konect(table)
     if kind and (kind[2].startswith("multi") or kind[2] in ("positive", "dynamic")):
-        listing.repeats = Repeats.PARALLEL_ARCS if kind[1] == "asym" else Repeats.PARALLEL_EDGES
-    sizes = _sizes(table, listing, options)
+        listing.repeats = Repeats.of(directed=kind[1] == "asym", multigraph=True)
+    m, sizes, line = counts(table) or (0, (), 0)
+    if listing.rows < m:  # there may be more, as some files count a pair's two directions once
+        if table.source.options.format is None:
+            listing.expect(m, line, ', or pass format="edgelist" to ignore the counts')
+        sizes = ()
+    table.source.check(_limits.VERTICES, max(sizes, default=0), "the file declares", line)
     if kind and kind[1] == "bip":
         return _bipartite(listing, sizes)
     if not sizes:
@@ -47,17 +45,11 @@ def graph(table: Table, listing: Listing, options: Options) -> Graph:
             return listing.numbered(n, first)
     result = listing.ranked()
     if result.n < n:
-        table.source.warn(
-            f"the file declares {n:,} vertices, but names only {result.n:,}, which are read.", 0
-        )
+        table.source.warn(f"the file declares {n:,} vertices, but names only {result.n:,}.", 0)
     return result
 
 
-def has_counts(table: Table) -> bool:
-    return _counts(table) is not None
-
-
-def _counts(table: Table) -> tuple[int, tuple[int, ...], int] | None:
+def counts(table: Table) -> tuple[int, tuple[int, ...], int] | None:
     """The number of edges, the number of vertices on each side, and the line that gives them."""
     for index, comment in enumerate(table.comments):
         text = " ".join(comment.cells)
@@ -66,17 +58,6 @@ def _counts(table: Table) -> tuple[int, tuple[int, ...], int] | None:
         if match := _SNAP.search(text):
             return int(match[2]), (int(match[1]),), comment.line
     return None
-
-
-def _sizes(table: Table, listing: Listing, options: Options) -> tuple[int, ...]:
-    """The declared numbers of vertices, unless the caller has vouched for a file that lacks edges."""
-    m, sizes, line = _counts(table) or (0, (), 0)
-    if listing.rows < m:  # there may be more, as some files count a pair's two directions once
-        if options.format is not None:
-            return ()
-        listing.expect(m, line, _OR_IGNORE)
-    table.source.check(_limits.VERTICES, max(sizes, default=0), "the file declares", line)
-    return sizes
 
 
 def _konect(table: Table) -> re.Match[str] | None:

@@ -5,9 +5,9 @@ of them, or the block's end; ``line`` counts the lines before that place, so it 
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from ferrospin import _limits
 from ferrospin._errors import GraphFormatError, warn
@@ -18,11 +18,25 @@ File: TypeAlias = "str | bytes | os.PathLike[str] | IO[bytes] | IO[str]"
 _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
 
 
+class Options(NamedTuple):
+    """What the caller asked of the reader."""
+
+    format: str | None = None  # as given, so None if it was recognised
+    duplicates: str | None = None
+    weight: str | None = "auto"  # a name, a column's number in digits, "auto", or None
+    labels: str | None = "auto"
+    comments: str | None = "auto"
+    index_column: bool = False
+    claimed: Collection[str] = ()  # attributes that the caller has another use for
+    as_values: bool = False  # the weights are read as one of those, so a missing one is NaN
+
+
 class Source:
     """An iterator over lines, without their ends."""
 
-    def __init__(self, name: str, stream: Stream) -> None:
-        self.name, self.stream = name, stream
+    def __init__(self, name: str, path: str | None, stream: Stream, options: Options) -> None:
+        self.name, self.path, self.stream, self.options = name, path, stream, options
+        self.or_unweighted = ", or pass weight=None" if options.weight and not options.as_values else ""
         self.warnings: list[str] = []
         self.guessed_encoding = False
         self.rewind()
@@ -88,7 +102,7 @@ class Source:
 
 
 @contextmanager
-def open_source(file: File) -> Iterator[Source]:
+def open_source(file: File, options: Options) -> Iterator[Source]:
     """Reads a path, or an open file from where it stands. An open file is left open."""
     with ExitStack() as cleanup:
         opened: Any = file
@@ -98,7 +112,8 @@ def open_source(file: File) -> Iterator[Source]:
             raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
         name = getattr(opened, "name", None)
         name = os.fsdecode(name) if name and isinstance(name, (str, bytes, os.PathLike)) else "<stream>"
-        source = Source(name, Stream(opened, cleanup))
+        path = os.path.abspath(name) if opened is not file and os.path.isfile(name) else None
+        source = Source(name, path, Stream(opened, cleanup), options)
         try:
             yield source
         except Unreadable as error:

@@ -5,7 +5,6 @@ import codecs
 import gzip
 import io
 import lzma
-import re
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from contextlib import ExitStack
 from typing import IO, Any
 
 from ferrospin import _limits
+from ferrospin._formats.foreign import BINARY, recognise
 from ferrospin._formats.kernels import unify_line_ends
 
 CHUNK = 1 << 18
@@ -21,12 +21,6 @@ _COMPRESSED: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
-}
-_FOREIGN = {
-    rb"PK\x03\x04": "a zip archive, a spreadsheet or an .npz file. Unpack it, or save the table as CSV",
-    rb"(?s).{257}ustar[\x00 ]": "a tar archive. Unpack it, and pass the graph file inside",
-    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard. Decompress it, or use gzip, bzip2 or xz",
-    rb"\x93NUMPY": "a NumPy array. Pass numpy.load(path) as the graph",
 }
 # A byte-order mark, or the zeros around the first two letters. UTF-32 must be tried first.
 _WIDE = {
@@ -48,7 +42,8 @@ class Stream:
         self._pipe: IO[Any] | None = None
         self._start = 0
         self._measured = False
-        self.transcoded = isinstance(file.read(0), str)  # so an encoding that the text declares is void
+        self._is_text = isinstance(file.read(0), str)
+        self.transcoded = self._is_text  # so an encoding that the text declares is void
         if not self.transcoded and type(file) in (io.BufferedReader, io.BytesIO) and file.seekable():
             self._store, self._start = file, file.tell()
         else:
@@ -72,6 +67,13 @@ class Stream:
             data += more
         return data[:size]
 
+    def copy(self, most: int) -> IO[Any] | None:
+        """A file with the same content, unless that is over ``most`` bytes."""
+        if self._store.seek(0, io.SEEK_END) - self._start > most:
+            return None
+        data = self.read_at(0, most)
+        return io.StringIO(data.decode(errors="surrogateescape")) if self._is_text else io.BytesIO(data)
+
     def chunks(self) -> Iterator[bytes]:
         """The text from its start, in pieces of any length."""
         held = b""
@@ -88,9 +90,9 @@ class Stream:
     def _utf8(self) -> Iterator[bytes]:
         chunks = self._decompressed()
         chunk = next(chunks, b"")
-        if foreign := _recognise(chunk, _FOREIGN):
+        if foreign := recognise(chunk, BINARY):
             raise Unreadable(f"the file is {foreign}.")
-        encoding = _recognise(chunk, _WIDE)
+        encoding = recognise(chunk, _WIDE)
         if encoding is None:
             self.transcoded |= chunk.startswith(codecs.BOM_UTF8)
             yield chunk.removeprefix(codecs.BOM_UTF8)
@@ -108,7 +110,7 @@ class Stream:
 
     def _decompressed(self) -> Iterator[bytes]:
         cursor = _Cursor(self)
-        opener = _recognise(self.read_at(0, 10), _COMPRESSED)
+        opener = recognise(self.read_at(0, 10), _COMPRESSED)
         if opener is None:
             yield from iter(lambda: cursor.read(CHUNK), b"")
             return
@@ -152,7 +154,3 @@ def _expand(opener: Any, cursor: _Cursor) -> Iterator[tuple[bytes, int]]:
         if getattr(error, "errno", None):  # the disk's fault, not the data's
             raise
         raise Unreadable(f"the compressed data is cut short or damaged ({error}). Fetch it again.") from None
-
-
-def _recognise(start: bytes, kinds: dict[bytes, Any]) -> Any:
-    return next((kind for pattern, kind in kinds.items() if re.match(pattern, start)), None)

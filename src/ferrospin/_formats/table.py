@@ -2,8 +2,7 @@
 
 import csv
 import re
-from collections import Counter
-from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ferrospin._formats.numerals import ERRORS, is_number, whole
@@ -29,52 +28,40 @@ class Row(NamedTuple):
 
 
 class Table:
-    """Made from the first rows of a source.
-
-    Attributes
-    ----------
-    separator : str
-        Empty for any run of blanks.
-    rows : list of Row
-        The first that are neither empty nor comments.
-    complete : bool
-        Whether those are all.
-    comments : list of Row
-        Some of those above the first row: the first hundred, and the last.
-    """
+    """Made from the first rows of a source. An empty ``separator`` stands for any run of blanks."""
 
     def __init__(self, source: Source, separator: str | None = None) -> None:
-        self.source = source
-        self.comments: list[Row] = []
-        self.rows: list[Row] = []
-        self._comment = _COMMENT
+        self.source, comments = source, source.options.comments
+        self.rows: list[Row] = []  # the first that are neither empty nor comments
+        self.comments: list[Row] = []  # of those above the first row: the first hundred, and the last
+        marks = "|".join(map(re.escape, re.findall(r"//|\S", comments or "")))
+        self._comment = _COMMENT if comments == "auto" else re.compile(marks or "(?!)")
         source.rewind()
         declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', next(source, ""))  # Excel's own way to say it
-        self.start = 1 if declared else 0
+        self._start = 1 if declared else 0
         lines, marked = self._first_lines()
-        if _has_hashtags(lines, marked):
+        if comments == "auto" and _has_hashtags(lines, marked):
             self._comment = _COMMENT_AMONG_HASHTAGS
             lines, _ = self._first_lines()
         self.separator = _separator(lines) if separator is None else separator
         if declared and declared[1] in _SEPARATORS:
             self.separator = declared[1]
-        self.complete = self._read_head()
+        self.complete = self._read_head()  # whether those rows are all
 
-    @property
-    def width(self) -> int:
-        """The commonest number of cells in the first rows, and in a tie the latest."""
-        return Counter(len(row.cells) for row in reversed(self.rows)).most_common(1)[0][0] if self.rows else 0
+    def rewind(self, row: int) -> None:
+        """Goes back to just above one of the first rows."""
+        self.source.rewind(self.rows[row - 1].line if row else self._start)
 
     def is_comment(self, text: str) -> bool:
         return bool(self._comment.match(text.lstrip()))
 
     def cells(self, text: str) -> list[str]:
         """The cells of the line just read, up to the last that is not empty. A comment has none."""
-        return [] if self.is_comment(text) else self.split(text)
-
-    def split(self, text: str) -> list[str]:
-        if not self.separator or (self.separator == "\t" and _starts_with_numbers(text.partition("\t")[0])):
-            return words(text)
+        if self.is_comment(text):
+            return []
+        tabbed_numbers = self.separator == "\t" and starts_with_integers(text.partition("\t")[0].split())
+        if not self.separator or tabbed_numbers:
+            return _words(text, self._comment)
         cells = self._quoted_cells(text) if '"' in text else text.split(self.separator)
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
@@ -91,20 +78,15 @@ class Table:
             cells = next(reader)
             if reader.line_num == 1:
                 return cells
-            lines = self._continued(text)
+            lines = (line + "\n" for line in chain([text], self.source))
             return next(csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True))
         except csv.Error as error:
             cause = f"a quotation mark is not closed ({error}). Inside a quoted name, write it twice."
             raise self.source.error(cause, start) from None
 
-    def _continued(self, text: str) -> Iterator[str]:
-        yield text + "\n"
-        for line in self.source:
-            yield line + "\n"
-
     def _first_lines(self) -> tuple[list[str], list[str]]:
         """The first lines that hold something, and the first comments."""
-        self.source.rewind(self.start)
+        self.rewind(0)
         lines: list[str] = []
         marked: list[str] = []
         size = 0
@@ -120,7 +102,7 @@ class Table:
         return lines, marked
 
     def _read_head(self) -> bool:
-        self.source.rewind(self.start)
+        self.rewind(0)
         size = 0
         for text in self.source:
             if cells := self.cells(text):
@@ -134,16 +116,16 @@ class Table:
         return True
 
 
-def words(text: str) -> list[str]:
+def _words(text: str, comment: re.Pattern[str]) -> list[str]:
     """The cells of a line that has blanks between them, without a comment at its end."""
     if not _NOT_PLAIN.search(text):
         return text.split()
     cells: list[str] = []
     for double, single, bare in _WORD.findall(text):
-        if bare in ("#", "%") or (len(cells) >= 2 and _COMMENT.match(bare)):
+        if (bare in ("#", "%") or len(cells) >= 2) and comment.match(bare):
             break
         cells.append(bare or single or double.replace('\\"', '"').replace('""', '"'))
-    return cells
+    return cells if any(cells) else []
 
 
 def _is_enough(rows: int, size: int) -> bool:
@@ -153,9 +135,7 @@ def _is_enough(rows: int, size: int) -> bool:
 def _has_hashtags(lines: list[str], marked: list[str]) -> bool:
     """Whether ``#`` begins names, as it must if it begins the second cell of a row."""
     second = re.compile(r'[^\s,;|]+[\s,;|]+"?#\w[^\s,;|]*(?:[\s,;|]+[-+.\d]+)?\s*$')
-    if len(lines) > 1:
-        return any(second.match(text) for text in lines)
-    return any(second.match(text) for text in lines) or sum(bool(second.match(text)) for text in marked) > 1
+    return any(map(second.match, lines)) or (len(lines) < 2 and sum(map(bool, map(second.match, marked))) > 1)
 
 
 def _separator(lines: list[str]) -> str:
@@ -173,7 +153,7 @@ def _separator(lines: list[str]) -> str:
     holding = [text for text in bare if best in text.strip()]
     if best == "\t":
         # Tabs that only align the columns, or alternate with spaces between numbers.
-        if any(_starts_with_numbers(text.split("\t")[0]) for text in holding):
+        if any(starts_with_integers(text.split("\t")[0].split()) for text in holding):
             return ""
         cells = [text.split("\t") for text in holding]
         aligned = any(not cell.strip() for row in cells[1:] for cell in row[:2])
@@ -187,9 +167,8 @@ def _separator(lines: list[str]) -> str:
     return "" if 2 * sum(_has_blanks_between(text, best) for text in holding) > len(holding) else best
 
 
-def _starts_with_numbers(text: str) -> bool:
-    cells = text.split()
-    return len(cells) >= 2 and all(whole(cell) is not None for cell in cells[:2])
+def starts_with_integers(cells: list[str]) -> bool:
+    return len(cells) >= 2 and whole(cells[0]) is not None and whole(cells[1]) is not None
 
 
 def _has_blanks_between(text: str, mark: str) -> bool:
@@ -200,4 +179,4 @@ def _has_blanks_between(text: str, mark: str) -> bool:
     if all(map(is_number, cells)):
         return True
     named = len(cells) > 2 and mark not in cells[0] + cells[1]
-    return named and (all(map(is_number, cells[2:])) or _starts_with_numbers(text))
+    return named and (all(map(is_number, cells[2:])) or starts_with_integers(cells))

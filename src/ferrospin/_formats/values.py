@@ -1,125 +1,167 @@
-"""A number for each vertex or each edge of a graph, from a text or CSV file."""
+"""A number for each vertex or each edge of a graph, from a table."""
 
-from typing import Literal
+import re
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._formats.growing_array import GrowingArray
-from ferrospin._formats.number_rows import number_rows
-from ferrospin._formats.numerals import MISSING, Reals, is_number, whole
-from ferrospin._formats.source import File, Source, open_source, shown
-from ferrospin._formats.table import Row, Table, words
+from ferrospin._formats.body import Body, counts, find_body
+from ferrospin._formats.numerals import Reals, is_number, whole
+from ferrospin._formats.source import File, Options, Source, open_source, shown
+from ferrospin._formats.table import Table
+from ferrospin._formats.weights import BOOKKEEPING
+from ferrospin._graph.column_names import VERTEX_WORDS, named_ends
 from ferrospin._graph.graph import Graph
+from ferrospin._graph.labels import Item, count_of, find_vertex
+from ferrospin._graph.values import Unmatched, match
+
+_HEADINGS = {"coupling": r"coupling|^j(_?ij)?$", "field": r"field|threshold|^h$", "failure": r"fail|^p$"}
+_NO_VALUE = re.compile(rf"{BOOKKEEPING.pattern}|({VERTEX_WORDS}|[ _])+")
 
 
-def read_values(path: File, graph: Graph, item: Literal["vertex", "edge"]) -> NDArray[np.float64]:
-    """One number a line, in the graph's order; or, for vertices, rows of a label and a number.
+def read_values(path: File, graph: Graph, item: Item, *, column: str | None = None) -> NDArray[np.float64]:
+    """By label if the rows name vertices or edges, and otherwise in the graph's order.
 
-    Vertices that such rows leave out get 0.
+    ``column`` is "coupling", "field" or "failure", and chooses among several columns of numbers.
     """
-    with open_source(path) as source:
-        table = _table(source, graph, item)
-        size = graph.n if item == "vertex" else graph.m
-        above = _rows_above(table, graph)
-        source.rewind(above[-1].line if above else table.start)
-        data = table.rows[len(above) :]
-        indexed = bool(above) and above[-1].cells[0] == "" and item == "edge"  # pandas wrote its index
-        if item == "vertex" and data and 2 in (len(data[0].cells), table.width if len(data) > 1 else 0):
-            return _by_label(table, graph)
-        values = _in_order(table, size, indexed)
-        if len(values) != size:
-            raise source.error(f"expected {size:,} numbers, one per {item}, but found {len(values):,}.", 0)
+    marks = {"#", "%"} - {label[:1] for label in graph.labels if isinstance(label, str)}
+    options = Options(weight=None, comments="auto" if len(marks) == 2 else "".join(marks))
+    with open_source(path, options) as source:
+        return _Reader(source, graph, item).read(column)
+
+
+class _Reader:
+    def __init__(self, source: Source, graph: Graph, item: Item) -> None:
+        self._source, self._graph, self._item, self._size = source, graph, item, count_of(graph, item)
+        self._body = self._find_body()
+        self._reals = Reals(source, self._body.table.separator)
+
+    def read(self, quantity: str | None) -> NDArray[np.float64]:
+        body, of_vertices = self._body, self._item == "vertex"
+        body.table.rewind(body.start)
+        across = body.rows[0].cells if len(body.rows) == 1 else []
+        if len(across) == self._size > 1 + of_vertices and all(map(is_number, across)):
+            values = np.array(list(map(self._reals.read, across)))
+            if of_vertices and len(body.names) == self._size and self._are_vertices(body.names):
+                values = self._placed(list(map(self._label, body.names)), values, [body.line] * self._size)
+        else:
+            keys, column = self._columns(quantity)
+            values = self._by_label(keys, column) if keys else self._in_order(column)
+        self._reals.finish()
         return values
 
+    def _label(self, cell: str) -> Hashable:
+        return whole(cell) if find_vertex(self._graph, whole(cell)) is not None else cell
 
-def _table(source: Source, graph: Graph, item: str) -> Table:
-    """The table, knowing that "0,5" may be one number or a label and a number."""
-    table = Table(source)
-    if table.separator != "," or not table.rows:
-        return table
-    vertices, last = _vertices(graph) if item == "vertex" else {}, table.rows[-1]
-    spaced = words(last.text)
-    if len(spaced) == 2 and spaced[0] in vertices and last.cells[0] not in vertices:
-        return Table(source, "")
-    if any('"' in row.text for row in table.rows):
-        return table
-    single = Table(source, ";")
-    data = single.rows[len(_rows_above(single, graph)) :]
-    header = single.rows[-len(data) - 1].text if 0 < len(data) < len(single.rows) else ""
-    if not data or "," in header or not all(is_number(row.text.strip()) for row in data):
-        return table
-    keys = [row.text.partition(",")[0].strip() for row in data]
-    if item == "edge" or header or len(set(keys)) < len(keys) or any("," not in row.text for row in data):
-        return single
-    if not all(_vertex(vertices, key) is not None for key in keys):
-        return single
-    if single.complete and len(data) != graph.n:
-        return table
-    if keys == [str(label) for label in graph.labels[: len(keys)]] and len(keys) > 2:
-        return table
-    raise source.error(
-        f"{shown(data[0].text)} could be a number with a decimal comma, or a label and a number. "
-        'Add a header: "field" for the first, or "label,field" for the second.',
-        data[0].line,
-    )
+    def _are_vertices(self, cells: list[str]) -> bool:
+        return all(find_vertex(self._graph, self._label(cell)) is not None for cell in cells)
 
+    def _find_body(self) -> Body:
+        """Knowing that "0,5" may be one number, or a number after a label or an index."""
+        body = find_body(Table(self._source))
+        if body.table.separator != "," or body.names[:1] == [""]:
+            return body
+        spaced, single = (find_body(Table(self._source, separator)) for separator in ("", ";"))
+        if spaced.width > 1 and self._are_vertices(spaced.cells(0)) and not self._are_vertices(body.cells(0)):
+            return spaced
+        texts = [row.text.strip() for row in single.rows]
+        if "," in single.name(0) or not all(map(is_number, texts)):
+            return body
+        keys = [text.partition(",")[0] for text in texts if "," in text]
+        labelled = self._item == "vertex" and len(set(keys)) == len(keys) and self._are_vertices(keys)
+        if single.start or len(keys) < len(texts) or not (labelled or (len(keys) > 2 and counts(keys))):
+            return single
+        in_order = len(keys) > 2 and keys == list(map(str, self._graph.labels[: len(keys)]))
+        if labelled and (in_order or (body.table.complete and len(keys) != self._size)):
+            return body
+        cause = f"{shown(texts[0])} could be a number with a decimal comma, or a label or index and a number."
+        remedy = 'Add a header: "value" for the first, or "index,value" for the second.'
+        raise single.error(f"{cause} {remedy}")
 
-def _rows_above(table: Table, graph: Graph) -> list[Row]:
-    """Titles and the header."""
-    for index, row in enumerate(table.rows):
-        last = row.cells[-1]
-        if index == 0 and row.cells == ["", "0"]:
-            continue
-        if last.lower() in MISSING or (is_number(last) and len(row.cells) == table.width):
-            return table.rows[:index]
-        if all(map(is_number, row.cells)):
-            return table.rows[:index]
-        if len(row.cells) == 2 and row.cells[0] in map(str, graph.labels[:1000]):
-            return table.rows[:index]
-    return table.rows[:1]
+    def _columns(self, quantity: str | None) -> tuple[list[int], int]:
+        """Those that name a vertex or an edge, if any do, and that of the values."""
+        body, wanted = self._body, 1 if self._item == "vertex" else 2
+        ends = list(named_ends(body.names, weak=True) or ()) if wanted == 2 else []
+        others = [k for k in range(min(body.width, 100)) if body.cells(k) and k not in ends]
+        numeric = [k for k in others if body.is_numeric(k) and not _NO_VALUE.fullmatch(body.name(k) or "-")]
+        named = [k for k in numeric if quantity and re.search(_HEADINGS[quantity], body.name(k).lower())]
+        column = (named or numeric or others or [0])[-1]
+        keys = ends or self._keys([k for k in others if k != column], column, wanted)
+        for k in named or numeric:
+            is_index = k == 0 and (not body.name(0) if body.names else counts(body.cells(0)))
+            if k not in (*keys, column) and not is_index:
+                cause = f"columns {k + 1} and {column + 1} both hold numbers, and one number a row is needed."
+                raise body.error(f"{cause} Remove the other column.")
+        return keys + [k for k in others if len(keys) == 2 and body.name(k).lower() == "key"], column
 
+    def _keys(self, others: list[int], column: int, wanted: int) -> list[int]:
+        """Columns that hold labels, or failing that, stand before the values."""
+        body = self._body
+        known = [k for k in others if any(self._are_vertices([cell]) for cell in body.cells(k))]
+        keys = known + [k for k in others if k < column and k not in known]
+        if 0 in keys and counts(body.cells(0)) and self._is_index(known, wanted):
+            keys.remove(0)
+        if 0 < len(keys) < wanted:
+            cause = f"column {keys[0] + 1} does not name the two ends of an edge, so the rows go in order."
+            body.warn(f"{cause} Remove it if that is meant.")
+        return keys[:wanted] if len(keys) >= wanted else []
 
-def _in_order(table: Table, size: int, indexed: bool) -> NDArray[np.float64]:
-    source = table.source
-    reals, values = Reals(source, table.separator), GrowingArray(np.float64)
-    one_row = sum(is_number(row.cells[-1]) for row in table.rows) == 1
-    for numbers, counts, lines in number_rows(source, reals, table.cells, table.separator):
-        wrong = (counts != 0) & (counts != 1 + indexed)
-        if wrong.any() and (indexed or not one_row):
-            cause = f"expected one number, but found {counts[wrong][0]}. Keep only the column of values."
-            raise source.error(cause, int(lines[wrong][0]))
-        values.append(numbers[indexed :: 1 + indexed])
-        if values.size > 2 * size + 1000:
-            raise source.error(f"expected {size:,} numbers, but found many more.", 0)
-    reals.finish()
-    return values.values.copy()
+    def _is_index(self, known: list[int], wanted: int) -> bool:
+        """Whether a first column that counts the rows is no more than that. Labels may do so too."""
+        body, numbers = self._body, self._body.cells(0)
+        if 0 not in known or wanted == 2:
+            return 0 not in known or len(known) != wanted
+        last = [] if body.table.complete else [str((whole(numbers[0]) or 0) + self._size - 1)]
+        unnamed = bool(body.names) and re.fullmatch(r"(?i)|index|unnamed.*", body.name(0)) is not None
+        return unnamed and (len(known) > 1 or not self._are_vertices(numbers + last))
 
+    def _in_order(self, column: int) -> NDArray[np.float64]:
+        source, body, size, parts, found = self._source, self._body, self._size, [np.empty(0)], 0
 
-def _by_label(table: Table, graph: Graph) -> NDArray[np.float64]:
-    source, vertices = table.source, _vertices(graph)
-    reals, values = Reals(source, table.separator), np.full(graph.n, np.nan)
-    for cells in filter(None, map(table.cells, source)):
-        if len(cells) != 2:
-            raise source.error(f"expected a label and a number, but found {len(cells)} columns.")
-        vertex = _vertex(vertices, cells[0])
-        if vertex is None:
-            known = ", ".join(map(shown, map(str, graph.labels[:3]))) + (", ..." if graph.n > 3 else "")
-            raise source.error(f"{shown(cells[0])} is not a vertex. The labels are {known}")
-        if not np.isnan(values[vertex]):
-            raise source.error(f"the vertex {shown(cells[0])} has a second value. Remove one of them.")
-        values[vertex] = reals.read(cells[1])
-    reals.finish()
-    missing = np.isnan(values)
-    if missing.any():
-        source.warn(f"{np.count_nonzero(missing):,} of the {graph.n:,} vertices have no value, and get 0.", 0)
-    return np.where(missing, 0.0, values)
+        def split(text: str) -> list[str]:
+            return [cell if k == column else "0" for k, cell in enumerate(body.table.cells(text))]
 
+        for numbers, widths, lines in self._reals.rows(split):
+            if (wrong := (widths > 0) & ((widths <= column) | (widths > body.width))).any():
+                raise self._misshapen(widths[wrong][0], int(lines[wrong][0]))
+            parts.append(numbers[(widths.cumsum() - widths)[widths > 0] + column])
+            if (found := found + len(parts[-1])) > 2 * size + 1000:
+                raise source.error(f"expected {size:,} numbers, but found many more.", 0)
+        if found < size and body.start > 1 and (row := body.table.rows[body.start - 1]) != body.header:
+            raise source.error(f"expected a number, but found {shown(row.text)}. Correct it.", row.line)
+        if found == size + 1 and not body.header and body.rows[0].cells == ["0"]:
+            body.warn("'0' is taken for the header that pandas writes. Make it a name.")
+        elif found != size:
+            raise source.error(f"expected {size:,} numbers, one per {self._item}, but found {found:,}.", 0)
+        return np.concatenate(parts)[found - size :]
 
-def _vertices(graph: Graph) -> dict[str, int]:
-    return {str(label): vertex for vertex, label in enumerate(graph.labels)}
+    def _by_label(self, columns: list[int], column: int) -> NDArray[np.float64]:
+        body, keys, values, lines = self._body, [], [], []
+        for cells in filter(None, map(body.table.cells, self._source)):
+            if not max(*columns, column) < len(cells) <= body.width:
+                raise self._misshapen(len(cells), self._source.line)
+            key = [self._label(cells[k]) for k in columns[:2]] + [whole(cells[k]) for k in columns[2:]]
+            keys.append(key[0] if self._item == "vertex" else tuple(key))
+            values.append(self._reals.read(cells[column]))
+            lines.append(self._source.line)
+        placed, name, weights = self._placed(keys, values, lines), body.name(column), self._graph.weights
+        if name == self._graph._origin.weight and weights is not None and np.array_equal(placed, weights):
+            cause = f"the column {shown(name)} is already the graph's weights, and would count twice."
+            raise body.error(f"{cause} Pass weight=None.")
+        return placed
 
+    def _placed(self, keys: list[Hashable], values: Any, lines: list[int]) -> NDArray[np.float64]:
+        try:
+            places = match("the file", keys, self._graph, self._item, values)
+        except Unmatched as error:
+            raise self._source.error(str(error), 0 if error.entry is None else lines[error.entry]) from None
+        if (missing := self._size - len(places)) > 0:
+            self._source.warn(f"{missing:,} of the {self._size:,} vertices have no value, and get 0.", 0)
+        placed = np.zeros(self._size)
+        placed[places] = values
+        return placed
 
-def _vertex(vertices: dict[str, int], name: str) -> int | None:
-    number = whole(name)
-    return vertices.get(name if name in vertices or number is None else str(number))
+    def _misshapen(self, width: int, line: int) -> Exception:
+        return self._source.error(f"the line has {width} columns, not {self._body.width}.", line)

@@ -13,6 +13,7 @@ _FILLER = re.compile(rf"{VERTEX_WORDS}|[\W_]")
 _ENDS = [
     *product(("source", "src", "origin"), ("target", "dst", "tgt", "dest", "destination")),
     ("from", "to"),
+    ("level_0", "level_1"),  # of a stacked pandas table
 ]
 _WEAK_ENDS = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("start", "end"), ("row", "col"))
 _SEQUEL = {"2": "3", "b": "c"}  # with which the names merely count the columns
