@@ -97,6 +97,7 @@ def test_a_damaged_matrix_is_refused_at_its_line(text, line, cause, options):
         ("False True False\nTrue False True\nFalse True False\n", (0, 1, 2)),
         ('"","a","b","c"\n"a",FALSE,TRUE,FALSE\n"b",TRUE,FALSE,TRUE\n"c",FALSE,TRUE,FALSE\n', "abc"),
         (",X1st,a.b,c\n1st,0,1,0\nc,0,1,0\na-b,1,0,1\n", ("1st", "a-b", "c")),
+        ("c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "cba"),
         ("a,b,c\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "abc"),
     ],
 )

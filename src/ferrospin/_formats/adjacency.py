@@ -37,14 +37,14 @@ def is_matrix(table: Table) -> bool:
     if layout is None or layout.start == len(table.rows):
         return False
     (_, n, names, side), rows = layout, table.rows[layout.start :]
-    leading = [_plain(row.cells[side or 0]) for row in rows]
+    leading = [_plain(row.cells[side]) for row in rows] if side is not None else []
     # pandas numbers the rows and columns of a short list of edges just as it does a matrix's.
     named = side is not None and not (n < 4 and leading == [str(k) for k in range(len(rows))])
     echoed = len(set(leading) & set(map(_plain, names)))
-    numeric = sum(2 * _misfits(row) < max(len(row.cells) - 1, 1) for row in rows)
-    if named and echoed > 1 and 2 * min(echoed, numeric) > len(rows):
+    numeric = (2 * _misfits(row) < max(len(row.cells) - 1, 1) for row in rows)
+    if named and echoed > 1 and 2 * echoed > len(rows) < 2 * sum(numeric):
         return True  # even if it is damaged
-    if any(map(_misfits, rows)) or len(rows) > n or n < 2 or named_ends(names):
+    if len(rows) > n or n < 2 or any(map(_misfits, rows)) or named_ends(names):
         return False
     if n > 4 and (len(rows) == n or not table.complete):
         return True
@@ -90,9 +90,10 @@ def _with_names(rows: list[Row], index: int) -> Layout | None:
     cornerless = len(cells) + 1 == max((len(row.cells) for row in below), default=0)
     for side, beside_corner in (0, cells[1:]), (-1, cells[:-1]):
         names = list(map(_plain, cells if cornerless else beside_corner))
-        own = [_plain(row.cells[side]) for row in below]
-        echoed = own == names[: len(own)] and len(own) > 2 * abs(side) and len(set(names)) == len(names) > 1
-        if echoed and (cornerless or not cells[side] or not _is_entry(cells[side])):
+        own = [_plain(row.cells[side]) for row in below[: len(names) + 1]]
+        echoed = own == names[: len(own)] or (sorted(own) == sorted(names) and not any(map(_is_value, own)))
+        enough = len(own) > 2 * abs(side) and len(set(names)) == len(names) > 1
+        if echoed and enough and (cornerless or not cells[side] or not _is_entry(cells[side])):
             return Layout(index + 1, len(names), cells if cornerless else beside_corner, side)
     corner, *names = cells
     if any(map(_is_value, names)):

@@ -66,7 +66,7 @@ def find_body(table: Table) -> Body:
 
 def counts(cells: list[str]) -> bool:
     """Whether the cells number their rows or columns, from 0 as pandas does or from 1 as R does."""
-    return any(list(map(whole, cells)) == list(range(first, first + len(cells))) for first in (0, 1))
+    return any(all(whole(cell) == k for k, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def _is_above_data(row: Row, below: list[Row], width: int) -> bool:
@@ -90,7 +90,7 @@ def _is_above_data(row: Row, below: list[Row], width: int) -> bool:
 def _usual_width(rows: list[Row]) -> int:
     """In a tie, the latest."""
     widths = [len(row.cells) for row in reversed(rows)]
-    return max(widths, key=widths.count, default=0)
+    return max(dict.fromkeys(widths), key=widths.count, default=0)
 
 
 def _column(rows: list[Row], column: int) -> list[str]:

@@ -73,7 +73,7 @@ def _leading_columns(body: Body) -> tuple[int, int]:
 def _numbers_named_edges(body: Body) -> bool:
     """Whether a first column without a name counts the rows, and the next two have names in common."""
     shared = set(body.cells(1)) & set(body.cells(2))
-    return not body.names and counts(body.cells(0)) and not all(map(is_number, shared))
+    return not body.names and not all(map(is_number, shared)) and counts(body.cells(0))
 
 
 def _named_weight(body: Body, others: list[int]) -> int | None:

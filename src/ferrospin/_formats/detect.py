@@ -32,13 +32,13 @@ _MARKS = {
 
 def read(source: Source) -> tuple[Graph, str]:
     """The graph, and the name of its format."""
-    given, start = source.options.format, next(source.stream.chunks())
+    given = source.options.format
     name = ALIASES.get(given or "", given)
     source.options = source.options._replace(format=name)
-    if name is None and (kind := foreign_text(start, source.name)):
+    if name is None and (kind := foreign_text(next(source.stream.chunks()), source.name)):
         raise source.error(f"the file is {kind}.", 0)
     if given is None:
-        name = recognise(start, _OPENINGS) or recognise(_first_lines(source), _MARKS)
+        name = recognise(next(source.stream.chunks()), _OPENINGS) or recognise(_first_lines(source), _MARKS)
         source.rewind()
     if name in PARSERS:
         return PARSERS[name](source).graph(), name

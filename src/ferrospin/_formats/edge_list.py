@@ -41,14 +41,13 @@ def read(body: Body) -> Graph:
 def _reconsider_first_row(rows: EdgeRows) -> EdgeRows:
     """Among names, only the whole file shows whether the first row's are vertices too."""
     body, columns, names = rows.body, rows.columns, rows.names or ()
-    options = body.source.options
     if columns.weight is not None or columns.attributes:  # a number or a word there has settled it
         return rows
     if body.header and columns.width == 2 and any(cell in names for cell in body.header.cells):
-        if options.format is None:
+        if body.source.options.format is None:
             raise body.error(f"the header names a vertex. {HEADER_OR_EDGE}")
         return EdgeRows(Body(body.table, body.start - 1))
-    if not body.header and options.format is None and _is_header(rows, body.rows[0]):
+    if not body.header and body.source.options.format is None and _is_header(rows, body.rows[0]):
         return EdgeRows(Body(body.table, body.start + 1, body.rows[0]))
     return rows
 

@@ -61,14 +61,15 @@ class _Reader:
     def _find_body(self) -> Body:
         """Knowing that "0,5" may be one number, or a number after a label or an index."""
         body = find_body(Table(self._source))
-        if body.table.separator != "," or body.names[:1] == [""]:
+        if body.table.separator != ",":
             return body
-        spaced, single = (find_body(Table(self._source, separator)) for separator in ("", ";"))
+        spaced = find_body(Table(self._source, ""))
         if spaced.width > 1 and self._are_vertices(spaced.cells(0)) and not self._are_vertices(body.cells(0)):
             return spaced
-        texts = [row.text.strip() for row in single.rows]
-        if "," in single.name(0) or not all(map(is_number, texts)):
+        if not all(is_number(row.text.strip()) for row in body.rows) or len(body.names) > 1:
             return body
+        single = find_body(Table(self._source, ";"))
+        texts = [row.text.strip() for row in single.rows]
         keys = [text.partition(",")[0] for text in texts if "," in text]
         labelled = self._item == "vertex" and len(set(keys)) == len(keys) and self._are_vertices(keys)
         if single.start or len(keys) < len(texts) or not (labelled or (len(keys) > 2 and counts(keys))):
@@ -129,7 +130,7 @@ class _Reader:
             parts.append(numbers[(widths.cumsum() - widths)[widths > 0] + column])
             if (found := found + len(parts[-1])) > 2 * size + 1000:
                 raise source.error(f"expected {size:,} numbers, but found many more.", 0)
-        if found < size and body.start > 1 and (row := body.table.rows[body.start - 1]) != body.header:
+        if found < size and body.start and re.search(r"\d", (row := body.table.rows[body.start - 1]).text):
             raise source.error(f"expected a number, but found {shown(row.text)}. Correct it.", row.line)
         if found == size + 1 and not body.header and body.rows[0].cells == ["0"]:
             body.warn("'0' is taken for the header that pandas writes. Make it a name.")
@@ -139,6 +140,8 @@ class _Reader:
 
     def _by_label(self, columns: list[int], column: int) -> NDArray[np.float64]:
         body, keys, values, lines = self._body, [], [], []
+        if len(columns) == 1 and body.header and self._are_vertices([body.name(columns[0])]):
+            body.table.rewind(body.start - 1)  # it is no header, but a row with a slip in it
         for cells in filter(None, map(body.table.cells, self._source)):
             if not max(*columns, column) < len(cells) <= body.width:
                 raise self._misshapen(len(cells), self._source.line)
