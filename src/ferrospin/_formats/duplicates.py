@@ -74,7 +74,7 @@ def settle(listed: Listed, repeats: Repeats, policy: str | None) -> Edges:
         opposite = mirror = np.zeros(len(first), bool)
     elif not symmetric and policy != "merge":
         agreed = _reconcile(listed, first, opposite & ~mirror, is_matrix, repeats is Repeats.SYMMETRIC)
-        opposite, mirror = opposite | (agreed & later), mirror | (agreed & later)
+        opposite[agreed & later] = mirror[agreed & later] = True
         symmetric = _all_answered(mirror, loop | agreed)
     symmetric &= repeats is not Repeats.PARALLEL_EDGES
     if not symmetric or is_matrix or loop.all() or (opposite != mirror)[loop].any():
@@ -113,7 +113,7 @@ def _reconcile(listed: Listed, first: Rows, unequal: Mask, is_matrix: bool, has_
     """
     (u, v), weights = listed.ends.T, listed.weights
     if weights is None or not (unequal.any() or has_zeros):
-        return unequal
+        return np.broadcast_to(False, len(first))
     listings, clashes = np.bincount(first), np.bincount(first, unequal)
     forward, backward = np.bincount(first, weights * (u < v)), np.bincount(first, weights * (u > v))
     doubtful = ((clashes > 0) & (is_matrix | (listings == 2))) | ((listings == 1) & has_zeros)
