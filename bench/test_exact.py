@@ -4,7 +4,6 @@ A batch starts from an edge array, so its time includes building the model, prep
 colouring.
 """
 
-import functools
 import os
 import time
 
@@ -15,7 +14,8 @@ from harness.timing import in_fresh_process, needs_linux, timed, yardstick
 from yardstick.yardstick import CRITICAL_2D, WORKLOADS, torus
 
 import ferrospin as fs
-from ferrospin._sampling import exact
+from ferrospin._sampling import choose
+from support.kernels import without_vectors
 
 PEAK_MEMORY = """
 import sys
@@ -49,7 +49,7 @@ def test_workload(batches, monkeypatch, quick, workload, variant):
     build, coupling = WORKLOADS[workload]
     edges = shuffled(build()) if variant == "shuffled" else build()
     if variant == "scalar":
-        monkeypatch.setattr(exact, "SweepScan", functools.partial(exact.SweepScan, vector=False))
+        monkeypatch.setattr(choose, "ENGINES", without_vectors())
     batches(edges, coupling, 2 if quick else max(32, 2_000_000 // len(edges)), 1 if quick else 3)
 
 

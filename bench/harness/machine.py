@@ -8,7 +8,7 @@ import subprocess
 from importlib import metadata
 
 import ferrospin as fs
-from ferrospin._dynamics.coupled import HAS_VECTORS
+from ferrospin._engines.kernels import HAS_VECTORS
 
 PACKAGES = ("numpy", "pandas", "peapods", "mcising", "dwave-samplers", "graphillion")
 

@@ -4,18 +4,16 @@ Disjoint copies of a small graph are one large graph, in which each copy is an i
 """
 
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
 import ferrospin as fs
-from ferrospin._dynamics.coupled import HAS_VECTORS
-from ferrospin._dynamics.sweep_scan import SweepScan
-from ferrospin._parallel.jobs import finish
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
-from ferrospin._seeds import draw_seed
+from ferrospin._engines.kernels import HAS_VECTORS
+from ferrospin._sampling import choose
 from support.enumeration import codes, random_cluster_chances
 from support.graphs import SMALL
+from support.kernels import without_vectors
 from support.torus import CRITICAL
 from verification.checks import Outcome, Row, require, scaled, seed_of
 from verification.drawing import sampled_row
@@ -67,9 +65,10 @@ def _copies(n, edges):
 def _same_bits_row(shape, coupling, size):
     subject = f"{'x'.join(map(str, shape))} torus, K = {coupling:.3g}: every bond"
     model = fs.Ising(fs.lattice(shape), coupling=coupling)
-    plan, seed = make_plan(model), draw_seed(seed_of(subject))
-    scalar = plan._replace(make_engine=partial(SweepScan, model._bond_problem(), vector=False))
-    first, second = (finish(Drawing(model, each, seed, True)(range(size))).bonds for each in (plan, scalar))
+    draw = partial(fs.sample, model, size, rng=seed_of(subject), bonds=True)
+    first = draw().bonds
+    with mock.patch.object(choose, "ENGINES", without_vectors()):
+        second = draw().bonds
     differing = np.count_nonzero(first != second)
     outcome = Outcome(not differing, f"{differing} differ", 0, 1, "bond")
     return Row(subject, "the scalar code", f"{size:,}", outcome)

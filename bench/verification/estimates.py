@@ -139,7 +139,7 @@ def _partition_functions(effort):
 
 
 def _annealed(model, eps, delta, rng):
-    with mock.patch.object(partition, "_SHORTCUTS", False):
+    with mock.patch.object(partition, "_SUMS", ()):
         found = fs.log_partition(model, eps, delta, rng=rng)
     require(found.method == "annealing", f"log_partition used {found.method}")
     return found

@@ -58,7 +58,7 @@ def _verdict(fault, folder):
 
 
 def _build(fault, folder):
-    """The copy takes its compiled modules from the package in use, and keeps only the sources to rebuild."""
+    """The copy takes its compiled modules from the package in use, and builds only the engines again."""
     source, installed = folder / "src" / "ferrospin", Path(fs.__file__).parent
     shutil.copytree(_ROOT / "src" / "ferrospin", source, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
     for module in installed.rglob("*.so"):
@@ -66,10 +66,10 @@ def _build(fault, folder):
     for name in "setup.py", "pyproject.toml", "README.md":
         shutil.copy(_ROOT / name, folder)
     (source / fault.file).write_text(fault.patched(source), "utf-8")
-    for path in list(source.rglob("*.pyx")):
-        if path.stem != fault.module:
-            path.unlink()
-    if fault.module:
+    if not fault.file.endswith(".py"):
+        for stub in list(source.rglob("*.pyi")):
+            if stub.parent.name != "_engines":
+                stub.unlink()
         _python(folder, "setup.py", "--quiet", "build_ext", "--inplace")
     imported = _python(folder, "-c", "import ferrospin; print(ferrospin.__file__)").stdout
     require(imported.startswith(str(source)), f"the faulty copy is hidden by {imported}")

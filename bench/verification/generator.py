@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ferrospin._dynamics.probes import update_tops
 from ferrospin._seeds import draw_seed
 from support.philox import KNOWN_ANSWERS, reproduces
+from support.probes import probes
 from verification.checks import Outcome, Row, require, seed_of
 
 _TAIL = 1e-6  # dieharder fails a p-value that is this near to 0 or 1
@@ -44,7 +44,7 @@ def _tops(seed, edges, sweeps):
     """The top 16 bits of each r: sample after sample, sweep after sweep, and edge after edge."""
     key, tops = draw_seed(seed), np.empty((_CHUNK // (edges * sweeps), sweeps, edges), np.uint16)
     for first in itertools.count(0, len(tops)):
-        update_tops(key, first, tops)
+        probes.update_tops(key, first, tops)
         yield tops.reshape(-1)
 
 

@@ -10,7 +10,7 @@ from verification.checks import require
 from verification.contraction import hubs_row
 from verification.enumerated import large_q_row, spins_row
 
-_ENGINE_TESTS = ("tests/dynamics/test_sweep_scan.py",)
+_ENGINE_TESTS = ("tests/engines/test_sweep_scan.py",)
 _SAMPLE_TESTS = ("tests/sampling/test_exact.py", "-k", "enumeration or kaufman or independent")
 
 
@@ -18,7 +18,6 @@ class Fault(NamedTuple):
     name: str
     file: str
     replacements: dict[str, str]
-    module: str | None  # the one to compile again
     quick_tests: tuple[str, ...] = _ENGINE_TESTS  # arguments of pytest
     statistical_tests: tuple[str, ...] = _SAMPLE_TESTS
     sharp_test: Callable = partial(spins_row, "exact: K5", MODELS["zero field"], 10**7)
@@ -38,9 +37,9 @@ class Fault(NamedTuple):
         return f'{"misses" if row.passed else "catches"} it: "{row.subject}", {row.outcome.found}'
 
 
-_RETRY = "self.start_at(next_depth(self.depth, self.disputed_halfway, self.disputed))\n"
-_THRESHOLDS = "thresholds_of(self.rate[0 if self.alike else e], self.q)\n"
-_SEARCH = "    blocks, maximal = _search(Network(graph.n, graph.edges), k, strengths, first_level=2)\n"
+_RETRY = "return STUCK\n            self.start()\n"
+_THRESHOLDS = "thresholds_of(self.coupling[0 if self.alike else e] / self.scale, self.q)\n"
+_SEARCH = "    blocks, maximal = _search(WeightedGraph(graph.n, graph.edges), k, strengths, first_level=2)\n"
 # Merge any two vertices that have k disjoint paths between them, wherever those run.
 _BY_FLOWS = """\
     from scipy.sparse import csgraph, csr_array
@@ -55,54 +54,46 @@ _BY_FLOWS = """\
 FAULTS = [
     Fault(
         "fresh random numbers on a restart",
-        "_dynamics/sweep_scan.pyx",
-        {_RETRY: f"{_RETRY}            self.updates.tweak += <uint32_t>self.depth\n"},
-        "sweep_scan",
+        "_engines/sweep/sweep_scan.pyx",
+        {_RETRY: f"{_RETRY}            self.updates.tweak += <uint32_t>self.depth.sweeps\n"},
         # Few samples restart, so the bias is slight: ten million samples of K5's spins miss it.
         sharp_test=partial(large_q_row, 10**7),
     ),
     Fault(
         "stopping at the first forward meeting",
-        "_dynamics/sweep_scan.pyx",
+        "_engines/sweep/sweep_scan.pyx",
         {
             # With epochs of one sweep, the state can be read after any sweep.
-            "self.start_at(self.first_depth or likely_depth(&self.forecast))": (
-                "self.longest_epoch = 1\n        self.start_at(self.cap)"
-            ),
+            "first_start(&self.depth)": "self.longest_epoch, self.depth.sweeps = 1, self.depth.cap",
             "if self.remaining:": "if self.remaining and self.mode != MET:",
             ">> (WINDOW - 1) & 1": ">> (WINDOW - 1 - self.remaining % WINDOW) & 1",
         },
-        "sweep_scan",
     ),
     Fault(
         "an edge counted in its own query",
-        "_dynamics/block.pxd",
+        "_engines/sweep/block.pxd",
         {"horizon_at(block.clock + places[i])": "horizon_at(block.clock + places[i] - 1)"},
-        "coupled",
     ),
     Fault(
         "rho off by 1%",
-        "_dynamics/coupled.pyx",
+        "_engines/sweep/coupled.pyx",
         {
             f"return {_THRESHOLDS}": (
                 f"cdef Thresholds right = {_THRESHOLDS}"
                 "        return Thresholds(right.rho - right.rho // 100, right.p)\n"
             )
         },
-        "coupled",
     ),
     Fault(
         "a block updated at once, despite a conflict",
-        "_dynamics/block_avx2.h",
+        "_engines/sweep/block_avx2.h",
         {"!fs_noes_hold(block.forest, scratch, answers.no)": "0"},
-        "coupled",
         sharp_test=partial(complete_copies_row, 5000),
     ),
     Fault(
         "contracting on local connectivity",
         "_reduce/contraction/blocks.py",
         {_SEARCH: _BY_FLOWS},
-        None,
         ("tests/contraction/test_blocks.py",),
         ("tests/contraction/test_contraction.py", "-k", "bonds or hubs"),
         partial(hubs_row, 20_000),

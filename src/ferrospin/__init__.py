@@ -3,6 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
+from ferrospin import _old_names as _old_names
 from ferrospin._version import __version__ as __version__
 
 # A name's module is imported when the name is first used, which keeps `import ferrospin` cheap.
@@ -30,7 +31,7 @@ _HOMES = {
     "load": "_sampling.samples",
     "log_partition": "_estimates.partition",
     "marginals": "_estimates.local",
-    "mixing_steps": "_sampling.paper",
+    "mixing_steps": "_engines.paper.set_steps",
     "read_graph": "_formats",
     "reliability": "_reliability",
     "sample": "_sampling.sampler",

@@ -2,6 +2,7 @@ from ferrospin import dimod as dimod
 from ferrospin import plot as plot
 from ferrospin._connectivity.kernels import DynamicConnectivity as DynamicConnectivity
 from ferrospin._embedding import get_include as get_include
+from ferrospin._engines.paper.set_steps import mixing_steps as mixing_steps
 from ferrospin._errors import GraphFormatError as GraphFormatError
 from ferrospin._errors import NotCoalescedError as NotCoalescedError
 from ferrospin._errors import NotFerromagneticError as NotFerromagneticError
@@ -22,7 +23,6 @@ from ferrospin._reliability import unreliability as unreliability
 from ferrospin._sampling.chain import Chain as Chain
 from ferrospin._sampling.coupling_time import coupling_time as coupling_time
 from ferrospin._sampling.even_subgraphs import even_subgraphs as even_subgraphs
-from ferrospin._sampling.paper import mixing_steps as mixing_steps
 from ferrospin._sampling.sampler import Sampler as Sampler
 from ferrospin._sampling.sampler import sample as sample
 from ferrospin._sampling.samples import Samples as Samples

@@ -6,3 +6,6 @@ ctypedef int32_t vertex_t
 ctypedef int32_t edge_t
 ctypedef uint32_t tick_t       # a time on the expiry forest's clock
 ctypedef uint64_t threshold_t  # a probability times 2**64, saturated
+
+cdef enum:
+    NO_VERTEX = -1

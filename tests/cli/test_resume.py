@@ -11,7 +11,7 @@ import pytest
 
 import ferrospin as fs
 from ferrospin._cli import journal, sample, sample_files
-from ferrospin._sampling import drawing
+from ferrospin._sampling import draws
 
 LINE = "sample edges.csv --coupling 0.3 -n 30 -o s.npy"
 PARTIAL = Path("s.npy.partial")
@@ -33,7 +33,7 @@ main()
 @pytest.fixture
 def stopped(cli, monkeypatch):
     """A run with seed 5 that got Ctrl-C after three records of 5 samples."""
-    monkeypatch.setattr(drawing, "_PART_BYTES", 60)
+    monkeypatch.setattr(draws, "_PART_BYTES", 60)
     append = journal.Journal.append
 
     def interrupted(self, batch):
@@ -169,14 +169,14 @@ def overlapped(other_run, at, stops):
             journals.append(self)
         if self.count == at and len(journals) == 1:
             with pytest.MonkeyPatch.context() as other:
-                other.setattr(drawing, "_PART_BYTES", 36)  # so that the two runs' records do not line up
+                other.setattr(draws, "_PART_BYTES", 36)  # so that the two runs' records do not line up
                 other_run()
         if self.count >= stops[journals.index(self)]:
             raise KeyboardInterrupt
         append(self, batch)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(drawing, "_PART_BYTES", 60)
+        patch.setattr(draws, "_PART_BYTES", 60)
         patch.setattr(journal.Journal, "append", overlapping)
         yield
     assert len(journals) == 2

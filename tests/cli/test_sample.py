@@ -11,7 +11,7 @@ import pytest
 from matplotlib.image import imread
 
 import ferrospin as fs
-from ferrospin._sampling import drawing
+from ferrospin._sampling import draws
 from support.data import data_file
 
 GRAPH = fs.Graph([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")], weights=[1, 2, 0.5, 1])
@@ -68,7 +68,7 @@ def test_the_command_gives_the_samples_of_the_library(cli, line):
 
 @pytest.mark.parametrize("size", [0, 25])
 def test_every_output_holds_the_same_samples(cli, size, monkeypatch):
-    monkeypatch.setattr(drawing, "_PART_BYTES", 100)
+    monkeypatch.setattr(draws, "_PART_BYTES", 100)
     expected = fs.sample(fs.Ising(GRAPH, coupling=0.3), size, rng=7, start=2, bonds=True)
     line = f"sample edges.csv --coupling 0.3 -n {size} --seed 7 --start 2"
     for output in ("s.npy", "s.CSV", "s.npz --bonds"):
@@ -117,7 +117,7 @@ def test_labels_stay_text_in_csv(cli):
 
 @pytest.mark.parametrize("output", ["s.npz", "s.csv"])
 def test_memory_does_not_grow_with_the_number_of_samples(cli, output, monkeypatch):
-    monkeypatch.setattr(drawing, "_PART_BYTES", 1 << 15)
+    monkeypatch.setattr(draws, "_PART_BYTES", 1 << 15)
     line = f"sample lattice:1000:open --coupling 0 --workers 2 -o {output} -n"
     cli(line, 1)
     tracemalloc.start()

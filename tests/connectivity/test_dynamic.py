@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 import ferrospin as fs
 from support.children import needs_glibc
 from support.enumeration import clusters
+from support.probes import probes
 
 
 class Naive:
@@ -107,7 +109,7 @@ def replay(n, updates, allowance, rng):
     """Check the answers after each update, and give the structure."""
     graph, truth = fs.DynamicConnectivity(n), Naive(n)
     if allowance is not None:
-        graph._table.set_allowance(allowance)
+        probes.set_allowance(graph, allowance)
     for inserting, u, v in updates:
         if inserting:
             graph.insert(u, v)
@@ -137,7 +139,7 @@ WORKLOADS = {
 def test_agrees_with_a_naive_structure(workload, allowance):
     rng = random.Random(allowance or 1)
     n, updates = workload(WORKLOADS[workload], rng)
-    height = replay(n, updates, allowance, rng)._table.height
+    height = probes.height(replay(n, updates, allowance, rng))
     assert height <= math.log2(n) + 1
     assert allowance != 0 or height > 1
 
@@ -154,8 +156,8 @@ def test_a_flickering_bridge_costs_polylogarithmic_time():
         graph.delete(0, size)
     updates = size * (size - 1) + 2 * flickers
     assert graph.n_components == 2
-    assert graph._table.height > 1
-    assert graph._table.effort < 2 * updates * math.log2(2 * size) ** 2 < flickers * size**2 / 10
+    assert probes.height(graph) > 1
+    assert probes.effort(graph) < 2 * updates * math.log2(2 * size) ** 2 < flickers * size**2 / 10
 
 
 class Machine(RuleBasedStateMachine):
@@ -165,7 +167,7 @@ class Machine(RuleBasedStateMachine):
     @initialize(allowance=st.sampled_from([0, 1, 100]))
     def start(self, allowance):
         self.graph, self.edges = fs.DynamicConnectivity(self.N), []
-        self.graph._table.set_allowance(allowance)
+        probes.set_allowance(self.graph, allowance)
 
     @rule(pairs=st.lists(st.tuples(vertices, vertices), min_size=1, max_size=5))
     def insert(self, pairs):
@@ -188,7 +190,7 @@ class Machine(RuleBasedStateMachine):
     @rule()
     def pickle(self):
         self.graph = pickle.loads(pickle.dumps(self.graph))
-        self.graph._table.set_allowance(0)
+        probes.set_allowance(self.graph, 0)
 
     @invariant()
     def agrees(self):
@@ -300,10 +302,11 @@ def test_threads_can_share_one():
 OUT_OF_MEMORY = """
 import itertools, resource
 import ferrospin as fs
+from support.probes import probes
 
 n = 1_000_000
 graph = fs.DynamicConnectivity(n)
-graph._table.set_allowance(0)
+probes.set_allowance(graph, 0)
 pairs = itertools.combinations(range(2000), 2)
 with open("/proc/self/statm") as file:
     used = int(file.read().split()[0]) * resource.getpagesize()
@@ -321,11 +324,12 @@ except MemoryError:
 for edge in itertools.islice(itertools.combinations(range(2000), 2), count):
     graph.delete(*edge)
 graph.insert(*pair)
-print(graph._table.height, n - graph.n_components)
+print(probes.height(graph), n - graph.n_components)
 """
 
 
 @needs_glibc
 def test_it_works_on_after_running_out_of_memory():
-    result = subprocess.run([sys.executable, "-c", OUT_OF_MEMORY], capture_output=True, text=True, timeout=60)
+    command, tests = [sys.executable, "-c", OUT_OF_MEMORY], Path(__file__).parents[1]
+    result = subprocess.run(command, cwd=tests, capture_output=True, text=True, timeout=60)
     assert result.stdout.split() == ["refused", "full", "1", "1"], result.stderr

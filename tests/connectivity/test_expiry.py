@@ -8,7 +8,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from ferrospin._connectivity.expiry_driver import ForestPair
+from support.probes import probes
 
 LAST_TICK = 2**32 - 1
 
@@ -33,7 +33,7 @@ def highest_connected(n, edges):
 class Checked:
     """The forests beside their edges. The second has every edge of the first, as in the sampler."""
 
-    def __init__(self, n, now=0, forests=ForestPair):
+    def __init__(self, n, now=0, forests=probes.ForestPair):
         self.n, self.forests, self.edges, self.operations = n, forests(n), ([], []), 0
         self.forests.now = now
 
@@ -114,7 +114,7 @@ def test_a_million_operations_in_all_agree_with_search(patterns):
 
 
 def test_edges_that_last_one_tick_too_long_are_caught():
-    class Late(ForestPair):
+    class Late(probes.ForestPair):
         def insert_in_both(self, u, v, until):
             super().insert_in_both(u, v, min(until + 1, LAST_TICK))
 

@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.special import softmax
 
 import ferrospin as fs
+from ferrospin._models.model import problem_of
 from ferrospin._reduce.contraction.contraction import contract
 from support import enumeration
 from support.fit import FALSE_ALARM, fits
@@ -83,13 +84,12 @@ def test_random_cluster_bonds(error):
     assert marginals_fit(bonds, marginals) == (error == 1)
 
 
-def test_a_problem_that_does_not_contract_comes_back_itself():
-    weak, strong = (fs.Ising(EDGES, coupling=coupling)._bond_problem() for coupling in (0.01, 0.5))
-    for problem, eta in (weak, 1e-9), (strong, 0.0):
-        result, bound = contract(problem, eta)
-        assert result is problem
-        assert bound == 0
-    assert contract(strong, 1e-9)[0].site.tolist() == [0, 0, 0, 1, 2]
+def test_nothing_contracts_if_it_is_weak_or_no_error_is_allowed():
+    weak, strong = (problem_of(fs.Ising(EDGES, coupling=coupling)) for coupling in (0.01, 0.5))
+    assert contract(weak, 1e-9) is None and contract(strong, 0.0) is None
+    assert np.array_equal(
+        contract(strong, 1e-9).problem.graph.edges, np.array([0, 0, 0, 1, 2])[np.array(EDGES)]
+    )
 
 
 @pytest.mark.parametrize("error", [1, 1.2])

@@ -81,7 +81,7 @@ def test_frustration_that_cancels_a_constant_is_not_called_exact():
 
 @pytest.mark.parametrize("loop", [0, HUGE])
 def test_annealing_keeps_small_terms_and_a_width(loop, monkeypatch):
-    monkeypatch.setattr(partition, "_SHORTCUTS", False)
+    monkeypatch.setattr(partition, "_SUMS", ())
     edges = [(0, 4, HUGE), *((u, v, 0.3) for u, v in complete(4)), (0, 5, HUGE), (1, 1, loop)]
     model, truth = solved(edges, fixed={4: 1, 5: -1})
     found = fs.log_partition(model, 0.3, FALSE_ALARM, rng=1)

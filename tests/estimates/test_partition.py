@@ -17,7 +17,7 @@ from support.spin_models import FERROMAGNETS, MODELS, ising
 
 @pytest.fixture
 def no_shortcuts(monkeypatch):
-    monkeypatch.setattr(partition, "_SHORTCUTS", False)
+    monkeypatch.setattr(partition, "_SUMS", ())
 
 
 def random_cluster(n, edges, p, q):

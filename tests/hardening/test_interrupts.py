@@ -9,10 +9,9 @@ import pytest
 import ferrospin as fs
 from ferrospin._graph.derived import derived
 from ferrospin._parallel.jobs import finish
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
 from support.children import run_module
 from support.interrupting import CASES
+from support.kernels import plan_of
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
@@ -23,14 +22,17 @@ def test_sigint_ends_every_long_call_and_leaves_no_thread_and_no_damage():
 @pytest.mark.parametrize("options", [{}, {"scan": "random"}, {"method": "jerrum-sinclair", "steps": 1}])
 def test_a_worker_can_be_stopped_while_it_sets_up_an_engine(options):
     model = fs.Ising(fs.lattice((730, 730)), coupling=0.3)
-    plan, made = make_plan(model, 0.1, **options), []
-    drawing = Drawing(model, plan._replace(make_engine=lambda: made.append(plan.make_engine())), (0, 0))
+    plan, made = plan_of(model, eps=0.1, **options), []
+
+    def setting_up():
+        made.append(plan.make_kernel())
+        yield 1
 
     def abandon(_):
         raise CancelledError
 
     with ThreadPoolExecutor(1) as pool:
-        assert isinstance(pool.submit(finish, drawing(range(1)), abandon).exception(), CancelledError)
+        assert isinstance(pool.submit(finish, setting_up(), abandon).exception(), CancelledError)
     assert not made
 
 

@@ -88,7 +88,7 @@ def test_a_chain_forked_in_the_middle_of_a_step_refuses_to_go_on():
     chain, twin = fs.Chain(MODEL, 1), fs.Chain(MODEL, 1)
 
     def step(pause):
-        sys.setprofile(lambda frame, *_: frame.f_code.co_name == "_advance" and pause())
+        sys.setprofile(lambda frame, *_: frame.f_code.co_name == "_move" and pause())
         chain.step(3)
 
     with paused_in(step):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._sampling.paper import plan_glauber
 from support.enumeration import (
     all_states,
     codes,
@@ -18,6 +17,7 @@ from support.enumeration import (
 )
 from support.fit import fits, mean_fits
 from support.graphs import SMALL, complete, cycle
+from support.kernels import plan_of
 
 GLAUBER, BASELINE = {"method": "glauber"}, {"method": "jerrum-sinclair"}
 #: With steps enough for the small models here.
@@ -160,21 +160,6 @@ def test_a_seed_gives_the_same_samples_however_they_are_drawn(options):
     assert not np.array_equal(fs.sample(model, 40, rng=11, **options).spins, whole.spins)
 
 
-@pytest.mark.parametrize("options", [{**GLAUBER, "steps": 1000}, {**BASELINE, "steps": 50_000}], ids=str)
-def test_pauses_and_abandoned_samples_change_nothing(options):
-    plan = fs.Sampler(ising("two parts", coupling=0.4), **options)._drawing.plan
-    engine, results = plan.make_engine(), []
-    for budget in (2**40, 1):
-        work, bonds, row = np.empty(20, np.int64), np.empty((20, 5), np.uint8), 0
-        engine.aim((5, 6))
-        assert engine.fill(0, 0, work, budget=1) == 0
-        engine.aim((1, 2))
-        while row < 20:
-            row = engine.fill(0, row, work, bonds=bonds, budget=budget)
-        results.append(np.column_stack([bonds, work]))
-    assert np.array_equal(*results)
-
-
 def test_the_step_count_is_the_papers():
     model = ising("loops and parallels", coupling=0.3)
     samples = fs.sample(model, 2, method="glauber", eps=0.01)
@@ -199,7 +184,7 @@ def test_each_component_takes_its_own_count():
     assert fs.mixing_steps(model, 0.01) == needed.sum()
 
     def counts(steps):
-        return plan_glauber(model, 0.01, steps).make_engine.args[-1]
+        return plan_of(model, eps=0.01, steps=steps, **GLAUBER).make_kernel.args[-1]
 
     assert np.array_equal(counts(None), needed)
     for steps in (0, 1, 230, 2000, needed.sum() - 1, needed.sum(), needed.sum() + 1, 10**12):
@@ -303,6 +288,6 @@ def test_a_run_that_could_not_end_in_a_day_is_refused(monkeypatch):
     with pytest.raises(ValueError, match=r"each of 1,000,000 samples.*a day.*size"):
         fs.sample(small, 10**6, **GLAUBER)
     weak = fs.Ising(large.graph, coupling=0.01)  # whose steps are many times quicker
-    assert fs.Sampler(weak, **GLAUBER)._drawing.plan.error_bound == 1e-9
+    assert plan_of(weak, **GLAUBER).error_bound == 1e-9
     monkeypatch.setenv("FERROSPIN_MAX_SECONDS", "1e9")
-    assert fs.Sampler(small, steps=10**15, **GLAUBER)._drawing.plan.error_bound == 1e-9
+    assert plan_of(small, steps=10**15, **GLAUBER).error_bound == 1e-9

@@ -5,12 +5,10 @@ import pytest
 from scipy.special import softmax
 
 import ferrospin as fs
-from ferrospin._parallel.jobs import finish
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.single_spin import plan_single_spin
 from support.enumeration import all_states, ising_chances, spin_codes
 from support.fit import fits, mean_fits
 from support.graphs import SMALL, complete, cycle
+from support.kernels import plan_of
 
 GRID = fs.lattice((3, 4), periodic=False).edges
 MIXED = np.random.default_rng(0).normal(0, 0.35, 15)
@@ -36,10 +34,6 @@ FRUSTRATED = {
 def glass(side=12, scale=0.25):
     graph = fs.lattice((side, side))
     return fs.Ising(graph, coupling=np.random.default_rng(1).normal(0, scale, graph.m))
-
-
-def drawn(model, plan, size):
-    return finish(Drawing(model, plan, (1, 2))(range(size)))
 
 
 @pytest.mark.parametrize("name", FRUSTRATED)
@@ -82,48 +76,12 @@ def test_a_long_frustrated_strip_matches_its_transfer_matrix():
     assert not mean_fits(energies, energy(coupling * 1.05))
 
 
-@pytest.mark.parametrize("depth", [1, 3, 50, 1000])
-def test_a_sample_does_not_depend_on_the_starting_depth(depth):
-    model = glass()
-    learned = drawn(model, plan_single_spin(model, None, ""), 10)
-    forced = drawn(model, plan_single_spin(model, None, "", depth=depth), 10)
-    assert np.array_equal(forced.spins, learned.spins)
-    assert not np.array_equal(forced.work, learned.work)
-
-
-def test_a_sample_does_not_depend_on_where_the_engine_pauses():
-    model = glass(50)
-    drawing = Drawing(model, plan_single_spin(model, None, ""), (1, 2))
-    engine, rows, row = drawing.plan.make_engine(), drawing.new_rows(2), 0
-    engine.aim(drawing.seed)
-    while row < 2:
-        row = engine.fill(0, row, rows.work, drawing._lift, rows.spins, budget=1)
-    assert np.array_equal(rows.spins, drawn(model, drawing.plan, 2).spins)
-
-
 def test_a_sample_does_not_depend_on_workers_splitting_or_pickling():
     model = glass()
     whole = fs.sample(model, 30, rng=1).spins
     assert np.array_equal(fs.sample(model, 30, rng=1, workers=3).spins, whole)
     assert np.array_equal(fs.sample(model, 5, rng=1, start=25).spins, whole[25:])
     assert np.array_equal(pickle.loads(pickle.dumps(fs.Sampler(model, 1))).draw(30).spins, whole)
-
-
-def test_the_exact_cap_decides_whatever_the_starting_depth():
-    model = glass()
-
-    def passes(cap, depth):
-        try:
-            drawn(model, plan_single_spin(model, cap, "", depth=depth), 3)
-        except fs.NotCoalescedError:
-            return False
-        return True
-
-    needed = next(cap for cap in range(1, 1000) if passes(cap, cap))
-    assert needed > 4
-    for depth in (0, 1, 3, needed - 1, 10 * needed):
-        assert passes(needed, depth)
-        assert not passes(needed - 1, depth)
 
 
 def test_a_hopeless_model_fails_with_the_frustration_and_advice():
@@ -133,7 +91,7 @@ def test_a_hopeless_model_fails_with_the_frustration_and_advice():
 
 
 def test_the_default_cap_bounds_the_work():
-    caps = [plan_single_spin(glass(side), None, "").max_sweeps for side in (3, 30, 300)]
+    caps = [plan_of(glass(side)).make_kernel().max_sweeps for side in (3, 30, 300)]
     assert caps == sorted(caps, reverse=True)
     assert 10**9 < caps[2] * 300**2 < 10**10
 

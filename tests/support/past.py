@@ -5,8 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ferrospin._dynamics.layout import Layout
-from ferrospin._dynamics.probes import update_words
+from support.probes import probes
 
 
 class PlainSweeps:
@@ -14,13 +13,13 @@ class PlainSweeps:
 
     def __init__(self, problem, seed, index):
         self.seed, self.index = seed, index
-        self.order = Layout(problem.graph).order()
+        self.order = probes.sweep_order(problem.graph)
         self.ends = problem.graph.edges.tolist()
         self.arcs = [[] for _ in range(problem.graph.n)]
         for e, (u, v) in enumerate(self.ends):
             self.arcs[u].append((e, v))
             self.arcs[v].append((e, u))
-        self.p = [-math.expm1(-rate) for rate in np.broadcast_to(problem.rate, len(self.ends))]
+        self.p = [-math.expm1(-rate) for rate in np.broadcast_to(problem.rate(), len(self.ends))]
         self.rho = [p / (p + problem.q * (1 - p)) for p in self.p]
 
     def connected(self, state, u, v):
@@ -35,7 +34,7 @@ class PlainSweeps:
     def draws(self, before):
         """The edges of the sweep that is ``before`` sweeps before the last, each with its r."""
         words = np.empty(len(self.order), np.uint64)
-        update_words(self.seed, self.index, before, words)
+        probes.update_words(self.seed, self.index, before, words)
         return zip(self.order, (Fraction(word, 2**64) for word in words.tolist()), strict=True)
 
     def update(self, state, e, r):

@@ -2,7 +2,7 @@
 
 import struct
 
-from ferrospin._dynamics.probes import philox_output
+from support.probes import probes
 
 # The four words of the counter, the two of the key, and the four of the output.
 KNOWN_ANSWERS = [
@@ -15,4 +15,4 @@ KNOWN_ANSWERS = [
 def reproduces(answer):
     words = struct.pack("<10I", *(int(word, 16) for word in answer.split()))
     low, high, key, *output = struct.unpack("<5Q", words)
-    return list(philox_output(key, low, high)) == output
+    return list(probes.philox_output(key, low, high)) == output

@@ -4,11 +4,9 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 import ferrospin
 from ferrospin._cli import models, outputs, report, running
-from ferrospin._errors import NotCoalescedError
+from ferrospin._estimates.scan import estimate_each
 from ferrospin._statistics.estimate import Estimate
 
 HELP = "estimate the energy, magnetization and their fluctuations, at one temperature or many"
@@ -42,17 +40,10 @@ def declare(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     suffix = outputs.check(options, (".csv", *outputs.PICTURES))
     model_at = models.family(options)
-    temperatures, results = [], []
+    each = (model_at(temperature=temperature) for temperature in options.temperature or [None])
     with running.arguments(options) as arguments:
-        # One generator, which advances, so that the temperatures are independent.
-        arguments.update(rng=np.random.default_rng(options.seed), max_sweeps=options.max_sweeps)
-        for temperature in options.temperature or [None]:
-            model = model_at(temperature=temperature)
-            temperatures.append(model._temperature)
-            try:
-                results.append(ferrospin.estimate(model, options.size, options.delta, **arguments))
-            except NotCoalescedError as error:
-                raise NotCoalescedError(f"at temperature {model._temperature:.15g}, {error}") from None
+        scanned = estimate_each(each, options.size, options.delta, max_sweeps=options.max_sweeps, **arguments)
+    temperatures, results = zip(*scanned, strict=True)
     try:
         _show(options, temperatures, results)
     finally:  # a failure of one destination does not cost the other its results

@@ -8,10 +8,17 @@ from contextlib import suppress
 from typing import Any
 
 _ARGUMENTS = (
-    "activity|bonds|coupling|delta|duplicates|eps|eta|failure|field|format|max_sweeps|method|scan|size|start|"
-    "steps|strengths|temperature|weight|workers"
+    "activity|bonds|comments|coupling|delta|duplicates|eps|eta|failure|field|format|labels|max_sweeps|method|"
+    "scan|size|start|steps|strengths|temperature|weight|workers"
 )
-_SPECIAL = {"weight=None": "--no-weights", "bonds=True": "--bonds", "q must": "--potts must"}
+_SPECIAL = {
+    "weight=None": "--no-weights",
+    "comments=None": "--no-comments",
+    "labels=None": "--no-labels",
+    "index_column=True": "--index-column",
+    "bonds=True": "--bonds",
+    "q must": "--potts must",
+}
 # Quoted text is the user's own, and passes unchanged.
 _MENTION = re.compile(
     rf"""(?<!\w)(?:'[^']*'|"[^"]*")|{"|".join(rf"(?<![^ (]){text}" for text in _SPECIAL)}"""

@@ -16,12 +16,13 @@ import numpy as np
 from ferrospin import _checks, _limits
 from ferrospin._cli import journal, messages, models, outputs, report, running, sample_files
 from ferrospin._cli.records import Batch
-from ferrospin._parallel.jobs import finish, split
+from ferrospin._engines.plan import Options
+from ferrospin._models.model import needing_spins
+from ferrospin._parallel.jobs import finish
 from ferrospin._parallel.progress import Progress
-from ferrospin._parallel.run import run_parts
 from ferrospin._parallel.shelter import closing
-from ferrospin._sampling.drawing import Drawing, Rows
-from ferrospin._sampling.methods import METHODS, SCANS, make_plan
+from ferrospin._sampling.choose import METHODS, SCANS, draws_of
+from ferrospin._sampling.draws import Rows
 from ferrospin._seeds import draw_seed
 from ferrospin._storage import layout
 from ferrospin._storage.models import kind_of, model_arrays
@@ -105,8 +106,8 @@ def _to_stdout(options: Namespace) -> None:
         else:
             sample_files.write_csv(stdout, run.model, batches)
             stdout.flush()
-            bound = report.as_text(run.drawing.plan.error_bound)
-            messages.say(f"method {run.drawing.plan.method}, error bound {bound}, seed {run.seed}")
+            bound = report.as_text(run.draws.plan.error_bound)
+            messages.say(f"method {run.draws.method}, error bound {bound}, seed {run.seed}")
 
 
 def _to_file(options: Namespace, suffix: str) -> None:
@@ -125,8 +126,8 @@ def _to_file(options: Namespace, suffix: str) -> None:
                 kept.append(batch)
         for _ in run.measured(kept.batches()):
             pass
-        plan = run.drawing.plan
-        origin = layout.Origin(run.model, plan.method, plan.error_bound, run.drawing.seed, options.start)
+        draws = run.draws
+        origin = layout.Origin(run.model, draws.method, draws.plan.error_bound, draws.seed, options.start)
         sample_files.write(
             options.output, suffix, origin, columns, kept.batches, run.settings() | {"seed": str(run.seed)}
         )
@@ -139,9 +140,9 @@ class _Run:
     def __init__(self, options: Namespace) -> None:
         model = models.read(options)
         self._options, self.model, self.seed = options, model, running.seed(options)
-        plan = make_plan(model, bonds=options.bonds, max_sweeps=options.max_sweeps, **self.settings())
-        self.drawing = Drawing(model, plan, draw_seed(self.seed), options.bonds)
-        _limits.OUTPUT.check(options.size * self.drawing.row_bytes(), f"size={options.size} needs")
+        asked = Options(bonds=options.bonds, max_sweeps=options.max_sweeps, **self.settings())
+        self.draws = draws_of(model, asked, draw_seed(self.seed))
+        _limits.OUTPUT.check(options.size * self.draws.row_bytes(), f"size={options.size} needs")
         self._totals = np.zeros(2)
 
     def settings(self) -> dict[str, Any]:
@@ -163,36 +164,34 @@ class _Run:
         with (
             running.workers(options) as workers,
             Progress(running.shows_progress(options), left, "samples") as bar,
+            closing(self.draws.stream(options.start + done, left, workers, bar)) as results,
         ):
-            if self.drawing.plan.check_duration:
-                self.drawing.plan.check_duration(left, workers)
-            parts = split(options.start + done, left, self.drawing.share(left, workers))
-            with closing(run_parts(self.drawing, parts, workers, bar)) as results:
-                for rows in results:
-                    yield _as_batch(rows)
+            for rows in results:
+                yield _as_batch(rows)
 
     def draw_here(self, places: range) -> Batch:
         """The samples at these places in the run, drawn on this thread."""
         start = self._options.start
-        return _as_batch(finish(self.drawing(range(start + places.start, start + places.stop))))
+        return _as_batch(finish(self.draws(range(start + places.start, start + places.stop))))
 
     def measured(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """The same batches, which count towards the means in ``facts``."""
+        kind = needing_spins(self.model, "sample")
         for batch in batches:
             spins = batch["spins"]
-            values = np.column_stack([self.model._energies(spins), np.abs(self.model._magnetizations(spins))])
+            values = np.column_stack([kind.energies(spins), np.abs(kind.magnetizations(spins))])
             # Added one by one, so that the rounding does not depend on where the batches split.
             self._totals = np.vstack([self._totals, values]).cumsum(axis=0)[-1]
             yield batch
 
     def facts(self) -> dict[str, Any]:
-        options, graph, plan = self._options, self.model.graph, self.drawing.plan
+        options, graph, plan = self._options, self.model.graph, self.draws.plan
         energy, magnetization = (self._totals / options.size).tolist() if options.size else (None, None)
         return {
             "size": options.size,
             "vertices": graph.n,
             "edges": graph.m,
-            "method": plan.method,
+            "method": self.draws.method,
             "error_bound": plan.error_bound,
             "seed": self.seed,
             "start": options.start,
@@ -207,7 +206,7 @@ def _as_batch(rows: Rows) -> Batch:
 
 def _check_room(options: Namespace, suffix: str, run: _Run, done: int) -> None:
     """The journal and the output exist side by side for a moment."""
-    row, n = run.drawing.row_bytes(), run.model.graph.n
+    row, n = run.draws.row_bytes(), run.model.graph.n
     final_row = {".npz": row, ".npy": row - 8, ".csv": 2 * n}.get(suffix, 0)
     needed = (options.size - done) * row + options.size * final_row
     total, _, free = shutil.disk_usage(os.path.dirname(os.path.abspath(options.output)))

@@ -14,7 +14,6 @@ from libc.stdint cimport int64_t
 from ferrospin._connectivity cimport levels
 from ferrospin._connectivity.pairs cimport (
     PairEntry,
-    PairTable,
     create_pairs,
     delete_pair,
     free_pairs,
@@ -23,10 +22,8 @@ from ferrospin._connectivity.pairs cimport (
 from ferrospin._types cimport edge_t, vertex_t
 
 
-cdef class _Table:
+cdef class OwnedTable:
     """Owns the memory."""
-
-    cdef PairTable table
 
     def __cinit__(self, vertex_t n):
         create_pairs(&self.table, n)
@@ -42,20 +39,6 @@ cdef class _Table:
             vertices = f"the vertices are 0 to {n - 1}" if n else "there are no vertices"
             raise ValueError(f"{name} is {value}, but {vertices}")
         return value
-
-    @property
-    def height(self):
-        """How many levels have been needed."""
-        return self.table.forests.height
-
-    @property
-    def effort(self):
-        """The steps spent so far on searches for replacement edges."""
-        return self.table.forests.effort
-
-    def set_allowance(self, int allowance):
-        """Change the credit that an update earns. With 0, every search raises edges."""
-        self.table.forests.allowance = max(allowance, 0)
 
     def rows(self):
         """(u, v, count) for each pair that has edges."""
@@ -102,46 +85,46 @@ class DynamicConnectivity:
     def __init__(self, n):
         n = _checks.integer("n", n)
         _limits.VERTICES.check(n, "n asks for")
-        self._table = _Table(n)
+        self._table = OwnedTable(n)
 
     def insert(self, u, v):
         """Add an edge between ``u`` and ``v``."""
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
         insert_pair(&owner.table, first, second, 1)
 
     def delete(self, u, v):
         """Remove one edge between ``u`` and ``v``. Raises ``KeyError`` if there is none."""
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
         if not delete_pair(&owner.table, first, second):
             raise KeyError(f"there is no edge between {first} and {second}")
 
     def connected(self, u, v):
         """Whether a path joins ``u`` and ``v``."""
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
         return levels.connected(&owner.table.forests, first, second)
 
     def component_size(self, u):
         """The number of vertices connected to ``u``, itself included."""
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         cdef vertex_t vertex = owner.vertex("u", u)
         return levels.component_size(&owner.table.forests, vertex)
 
     @property
     def n_components(self):
         """The number of components. An isolated vertex is one."""
-        return (<_Table?>self._table).table.forests.components
+        return (<OwnedTable?>self._table).table.forests.components
 
     def __getstate__(self):
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         return owner.table.forests.n, owner.rows()
 
     def __setstate__(self, state):
         n, rows = state
         DynamicConnectivity.__init__(self, n)
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         cdef const int64_t[:, ::1] pairs = np.array(rows, np.int64, order="C").reshape(-1, 3)
         cdef Py_ssize_t row
         for row in range(pairs.shape[0]):
@@ -154,5 +137,5 @@ class DynamicConnectivity:
             PyErr_CheckSignals()
 
     def __repr__(self):
-        cdef _Table owner = <_Table?>self._table
+        cdef OwnedTable owner = <OwnedTable?>self._table
         return f"<DynamicConnectivity: {owner.table.forests.n} vertices, {self.n_components} components>"

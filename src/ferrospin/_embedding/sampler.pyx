@@ -1,12 +1,12 @@
-"""The header's sampler: the default engine, on rates that can be rewritten between samples.
+"""The header's sampler: the default engine, on couplings that can be rewritten between samples.
 
 Invariants:
 
 - A handle owns one reference to an `Embedded`.
 - The engine's first `bond_count` edges are the caller's. With fields, vertex v has edge `bond_count + v` to
   the ghost even while its field is 0, so that no change of fields changes the graph.
-- `index` moves on when a sample is delivered, and the rates change only while no sample is begun. So a
-  caller who does not seek has learned nothing about the random numbers that new rates will meet.
+- `index` moves on when a sample is delivered, and the couplings change only while no sample is begun. So a
+  caller who does not seek has learned nothing about the random numbers that new couplings will meet.
 """
 
 import numpy as np
@@ -16,16 +16,18 @@ from libc.math cimport fabs, isfinite
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from ferrospin._dynamics.engine cimport FINISHED
-from ferrospin._dynamics.sweep_scan cimport SweepScan
 from ferrospin._embedding.header cimport (
     BAD_BUDGET, BAD_COUNT, BAD_COUPLING, BAD_FIELD, BAD_SIZE, BAD_VERTEX, EXCEPTION, NO_FIELDS, NO_MEMORY,
     NULL_POINTER, OK, PAUSED, UNFINISHED, SamplerHandle, Table)
-from ferrospin._types cimport edge_t, vertex_t
+from ferrospin._engines.kernels cimport FINISHED, SweepScan
+from ferrospin._rng cimport as_seed
+from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
 
 from ferrospin import _limits
 from ferrospin._graph.graph import adopt
-from ferrospin._models.bonds import BondProblem
+from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.ghost import add_ghost
+from ferrospin._reduce.reduction import Reduction
 from ferrospin._seeds import draw_seed
 
 
@@ -35,16 +37,16 @@ cdef extern from "Python.h":
 
 cdef class Embedded(SweepScan):
     cdef vertex_t spin_count
-    cdef edge_t bond_count
-    cdef double* rates  # what the engine's `rate` points to
-    cdef int8_t sign    # the spin of colour 0
+    cdef double* couplings  # what the engine's `coupling` points to
+    cdef int8_t* spins_out
+    cdef int8_t sign        # the spin of colour 0
 
     cdef void write_couplings(self, const double* couplings, int64_t count) noexcept nogil:
         cdef edge_t e
         if self.bond_count:
-            self.alike = count == 1 and self.ghost < 0
+            self.alike = count == 1 and self.ghost == NO_VERTEX
             for e in range(1 if self.alike else self.bond_count):
-                self.rates[e] = 2 * fabs(couplings[0 if count == 1 else e])
+                self.couplings[e] = fabs(couplings[0 if count == 1 else e])
 
     cdef void write_fields(self, const double* fields, int64_t count) noexcept nogil:
         cdef vertex_t v
@@ -52,45 +54,41 @@ cdef class Embedded(SweepScan):
         self.sign = 1
         for v in range(self.spin_count):
             field = fields[0 if count == 1 else v]
-            self.rates[self.bond_count + v] = 2 * fabs(field)
+            self.couplings[self.bond_count + v] = fabs(field)
             if field < 0:
                 self.sign = -1
 
-    cdef void write_spins(self, int8_t* spins) noexcept nogil:
+    cdef void load_all(self) noexcept nogil:
+        self.load_couplings(0, self.m)
+
+    cdef void deliver(self, int64_t* budget) noexcept nogil:
         cdef vertex_t v, n = self.spin_count
+        cdef int8_t* spins = self.spins_out
         cdef int sign = self.sign
-        self.write_colours(2)
-        for v in range(n):
-            spins[v] = sign - 2 * sign * <int>self.colour[v]
+        if self.bonds:
+            self.write_bonds(self.bonds, self.bond_count)
+        if spins:
+            self.write_colours(2)
+            for v in range(n):
+                spins[v] = sign - 2 * sign * <int>self.colour[v]
+        self.index, self.work = self.index + 1, 0
 
     cdef int draw(self, int8_t* spins, uint8_t* bonds, int64_t budget) except EXCEPTION nogil:
         # This engine has no cap and allocates nothing as it runs, so it neither sticks nor raises.
-        if not self.busy:
-            self.work = 0
-            self.begin()
-        self.busy = self.advance(&budget) != FINISHED
-        if self.busy:
-            return PAUSED
-        if bonds:
-            self.write_bonds(bonds, self.bond_count)
-        if spins:
-            self.write_spins(spins)
-        self.index += 1
-        return OK
+        self.spins_out, self.bonds = spins, bonds
+        return OK if self.step(&budget) == FINISHED else PAUSED
 
 
 cdef Embedded build(vertex_t n, edge_t m, const int32_t* edges, bint with_fields, uint64_t seed):
-    """An engine whose rates are yet to be written."""
-    ends = np.empty((m + n * with_fields, 2), np.int32)
+    """An engine whose couplings are yet to be written."""
+    ends = np.empty((m, 2), np.int32)
     cdef vertex_t[:, ::1] ends_view = ends
     if m:
         memcpy(&ends_view[0, 0], edges, 2 * <size_t>m * sizeof(vertex_t))
-    if with_fields:
-        ends[m:, 0], ends[m:, 1] = np.arange(n, dtype=np.int32), n
-    problem = BondProblem(adopt(ends, n + with_fields), np.zeros(len(ends)), 2.0, n if with_fields else -1)
-    cdef Embedded sampler = Embedded(problem)
-    sampler.aim(draw_seed(seed))
-    sampler.spin_count, sampler.bond_count, sampler.rates, sampler.sign = n, m, <double*>sampler.rate, 1
+    problem = SpinProblem(adopt(ends, n), np.zeros(m), 0.5, 2.0, (1.0,) if with_fields else ())
+    cdef Embedded sampler = Embedded(Reduction(problem).then(add_ghost))
+    sampler.seed, sampler.sign = as_seed(draw_seed(seed)), 1
+    sampler.spin_count, sampler.bond_count, sampler.couplings = n, m, <double*>sampler.coupling
     return sampler
 
 
@@ -134,7 +132,7 @@ cdef int check_fields(const double* fields, int64_t count, int64_t n) noexcept n
     return OK
 
 
-cdef int create(
+cdef int create_sampler(
     SamplerHandle** handle, int64_t n, int64_t m, const int32_t* edges, const double* couplings,
     int64_t coupling_count, const double* fields, int64_t field_count, uint64_t seed,
 ) except EXCEPTION with gil:
@@ -158,7 +156,7 @@ cdef int create(
         sampler.write_couplings(couplings, coupling_count)
         if field_count:
             sampler.write_fields(fields, field_count)
-        sampler.load_rates()
+        sampler.load_all()
     Py_INCREF(sampler)
     handle[0] = <SamplerHandle*>sampler
     return OK
@@ -168,7 +166,7 @@ cdef void release(SamplerHandle* handle) noexcept with gil:
     Py_DECREF(<object>handle)
 
 
-cdef void destroy(SamplerHandle* handle) noexcept nogil:
+cdef void destroy_sampler(SamplerHandle* handle) noexcept nogil:
     # The destructor of a C++ global runs after Python has ended.
     if handle and Py_IsInitialized():
         release(handle)
@@ -192,17 +190,17 @@ cdef int set_couplings(SamplerHandle* handle, const double* couplings, int64_t c
     cdef int status = check_idle(handle) or check_couplings(couplings, count, (<Embedded>handle).bond_count)
     if status == OK:
         (<Embedded>handle).write_couplings(couplings, count)
-        (<Embedded>handle).load_rates()
+        (<Embedded>handle).load_all()
     return status
 
 
 cdef int set_fields(SamplerHandle* handle, const double* fields, int64_t count) noexcept nogil:
-    if handle and (<Embedded>handle).ghost < 0:
+    if handle and (<Embedded>handle).ghost == NO_VERTEX:
         return NO_FIELDS
     cdef int status = check_idle(handle) or check_fields(fields, count, (<Embedded>handle).spin_count)
     if status == OK:
         (<Embedded>handle).write_fields(fields, count)
-        (<Embedded>handle).load_rates()
+        (<Embedded>handle).load_all()
     return status
 
 
@@ -222,8 +220,8 @@ cdef int seek(SamplerHandle* handle, uint64_t number) noexcept nogil:
 
 
 cdef void offer_sampler(Table* table) noexcept nogil:
-    table.sampler_create = create
-    table.sampler_free = destroy
+    table.sampler_create = create_sampler
+    table.sampler_free = destroy_sampler
     table.sampler_draw = draw
     table.sampler_set_couplings = set_couplings
     table.sampler_set_fields = set_fields

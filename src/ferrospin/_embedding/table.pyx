@@ -7,8 +7,9 @@ none of them can ever change.
 from cpython.pycapsule cimport PyCapsule_New
 
 from ferrospin._embedding cimport header
-from ferrospin._embedding.connectivity cimport offer_connectivity
-from ferrospin._embedding.sampler cimport offer_sampler
+
+include "connectivity.pyx"
+include "sampler.pyx"
 
 
 cdef const char* message(int status) noexcept nogil:

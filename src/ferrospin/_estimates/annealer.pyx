@@ -17,7 +17,10 @@ from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ferrospin._connectivity.union_find cimport flatten, make_singletons
-from ferrospin._dynamics.percolation cimport Ends, differing, draw_alike, hook_bonds, join_bonds, take_words
+from ferrospin._engines.chains.percolation cimport (
+    Ends, differing, draw_alike, hook_bonds, join_bonds, take_words
+)
+from ferrospin._engines.kernels cimport FINISHED, PAUSED, Kernel
 from ferrospin._portable cimport count_ones
 from ferrospin._rng cimport (
     FOR_CHAIN, Seed, Sequence, as_seed, next_uniform, open_sequence, open_stream, threshold_of
@@ -35,8 +38,8 @@ cdef inline uint64_t draw_tilted(Sequence* sequence, const double* p, double odd
     return below
 
 
-cdef class Annealer:
-    """One run at a time, on a graph with an edge. The path has equal stretches, of `steps[j]` moves each."""
+cdef class Annealer(Kernel):
+    """Its unit is a run, on a graph with an edge. The path has equal stretches, of `steps[j]` moves each."""
 
     cdef const vertex_t[:, ::1] ends
     cdef const double[::1] p
@@ -51,15 +54,15 @@ cdef class Annealer:
     cdef bint falling
     cdef bint drawing         # the move in hand draws bonds; otherwise it only finds their clusters
     cdef Py_ssize_t stretch   # how many are behind
-    cdef int64_t step         # moves begun in the next one
+    cdef int64_t moves        # begun in the next one
     cdef edge_t hooked, joined, open
 
-    def __cinit__(self, graph, p, double q, double tilt, steps, tuple seed):
+    def __init__(self, graph, p, double q, double tilt, steps, tuple seed):
         self.ends, self.p, self.steps = graph.edges, np.atleast_1d(p), steps
         self.log_q, self.tilt, self.seed = log(q), tilt, as_seed(seed)
         self.parent, self.label = np.empty(graph.n, np.int32), np.empty(graph.n, np.uint32)
 
-    def begin(self, uint64_t index, sums, bonds=None):
+    def aim(self, uint64_t index, sums, bonds=None):
         """Start run `index`: down from the given bonds, or else up from a fresh percolation sample.
 
         `sums[j]` gains the clusters and the open edges of the state that each move of stretch j leaves.
@@ -70,27 +73,28 @@ cdef class Annealer:
             state[:self.ends.shape[0]] = bonds
         self.bonds = np.packbits(state, bitorder="little").view("<u8").astype(np.uint64)
         self.sequence = open_sequence(open_stream(self.seed, index, FOR_CHAIN), 0)
-        self.sums, self.stretch, self.step = sums, 0, 0
+        self.sums, self.stretch, self.moves = sums, 0, 0
         make_singletons(&self.parent[0], self.parent.shape[0])
         self.begin_move(0)
         self.drawing = not self.falling
+        self.assign(1, None)
 
-    def advance(self, int64_t budget):
-        """Work until the run is over or the budget is spent, and say whether it is over."""
+    cdef int advance(self, int64_t* budget) except -1 nogil:
         cdef Py_ssize_t j, stretches = self.steps.shape[0]
         cdef double along
-        with nogil:
-            while self.stretch < stretches and budget > 0 and self.end_move(&budget):
-                j = stretches - 1 - self.stretch if self.falling else self.stretch
-                self.sums[j, 0] += self.count_clusters()
-                self.sums[j, 1] += self.open
-                self.step += 1
-                along = (self.stretch + <double>self.step / self.steps[j]) / stretches
-                if self.step == self.steps[j]:
-                    self.stretch, self.step = self.stretch + 1, 0
-                self.begin_move(self.log_q * (1 - along if self.falling else along))
-                budget -= 32 + 2 * self.parent.shape[0]
-        return self.stretch == stretches
+        while self.stretch < stretches:
+            if budget[0] <= 0 or not self.end_move(budget):
+                return PAUSED
+            j = stretches - 1 - self.stretch if self.falling else self.stretch
+            self.sums[j, 0] += self.count_clusters()
+            self.sums[j, 1] += self.open
+            self.moves += 1
+            along = (self.stretch + <double>self.moves / self.steps[j]) / stretches
+            if self.moves == self.steps[j]:
+                self.stretch, self.moves = self.stretch + 1, 0
+            self.begin_move(self.log_q * (1 - along if self.falling else along))
+            budget[0] -= 32 + 2 * self.parent.shape[0]
+        return FINISHED
 
     cdef void begin_move(self, double position) noexcept nogil:
         cdef vertex_t* parent = &self.parent[0]

@@ -18,7 +18,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,14 +25,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _limits
-from ferrospin._dynamics.engine import BUDGET
-from ferrospin._estimates.annealer import Annealer
+from ferrospin._engines.kernels import BUDGET
+from ferrospin._engines.plan import Options
+from ferrospin._estimates.kernels import Annealer
+from ferrospin._graph.values import Values
+from ferrospin._models.problem import SpinProblem
 from ferrospin._models.random_cluster import RandomCluster
 from ferrospin._parallel.jobs import Steps, Workers, split, uncounted
 from ferrospin._parallel.progress import SILENT, Progress
 from ferrospin._parallel.run import run_parts
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
+from ferrospin._parallel.shelter import closing
+from ferrospin._sampling.choose import draws_of
+from ferrospin._sampling.draws import Draws
 from ferrospin._seeds import Seed
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats
@@ -52,38 +55,39 @@ _SECONDS_PER_VISIT = 3e-9  # of an edge or a vertex; on the low side, since it d
 class Runs:
     """A `Job` whose units are pairs of runs. Its result has the axes pair, direction, stretch and count."""
 
-    drawing: Drawing
-    model: RandomCluster
+    draws: Draws
+    p: Values
+    q: float
     tilt: float
     steps: NDArray[np.int64]
 
     def __call__(self, part: range) -> Steps[NDArray[np.int64]]:
-        model, starts = self.model, np.asarray((yield from uncounted(self.drawing(part))).bonds)
-        annealer = Annealer(model.graph, model._p, model._q, self.tilt, self.steps, self.drawing.seed)
+        starts = np.asarray((yield from uncounted(self.draws(part))).bonds)
+        annealer = Annealer(self.draws.model.graph, self.p, self.q, self.tilt, self.steps, self.draws.seed)
         sums = np.zeros((len(part), 2, len(self.steps), 2), np.int64)
         for row, pair in enumerate(part):
             for falling, start in enumerate((None, starts[row])):
-                annealer.begin(2 * pair + falling, sums[row, falling], start)
-                while not annealer.advance(BUDGET):
+                annealer.aim(2 * pair + falling, sums[row, falling], start)
+                while not annealer.run():
                     yield 0
             yield 1
         return sums
 
     def visits(self, moves: float) -> float:
         """Roughly the cost of a pair whose runs have so many moves."""
-        return 2 * moves * (self.model.graph.n + self.model.graph.m + 32) + self.drawing.plan.cost + 4096
+        graph = self.draws.model.graph
+        return 2 * moves * (graph.n + graph.m + 32) + self.draws.plan.cost + 4096
 
     def gains(self, sums: NDArray[np.int64]) -> Floats:
         """The change in log weight over each stretch of each run."""
-        step = math.log(self.model._q) / len(self.steps) / self.steps
+        step = math.log(self.q) / len(self.steps) / self.steps
         gains: Floats = (sums[..., 0] + self.tilt * sums[..., 1]) * step
         return gains
 
     def log_percolation(self) -> float:
         """log Z at the path's lower end."""
-        model = self.model
-        each = np.log(1 - model._p + model._p * model._q**-self.tilt)
-        return float(np.broadcast_to(each, model.graph.m).sum())
+        each = np.log(1 - self.p + self.p * self.q**-self.tilt)
+        return float(np.broadcast_to(each, self.draws.model.graph.m).sum())
 
 
 class Annealing:
@@ -91,18 +95,22 @@ class Annealing:
 
     def __init__(
         self,
-        model: RandomCluster,
+        problem: SpinProblem,
         eps: float,
         delta: float,
         seed: Seed,
         workers: Workers,
         max_sweeps: int | None,
     ) -> None:
-        if model._q > _MOST_COLOURS:
-            raise ValueError(f"q must be at most {_MOST_COLOURS} for a graph this large, not {model._q:g}")
+        if problem.q > _MOST_COLOURS:
+            raise ValueError(f"q must be at most {_MOST_COLOURS} for a graph this large, not {problem.q:g}")
+        each = -np.expm1(-np.atleast_1d(problem.rate()))
+        p = float(each[0]) if (each == each[0]).all() else each
         # Contraction stays off: the proof needs starts that are exact.
-        drawing = Drawing(model, make_plan(model, 0.0, max_sweeps=max_sweeps), seed)
-        self._runs = Runs(drawing, model, 0.0, np.ones(1, np.int64))
+        draws = draws_of(
+            RandomCluster(problem.graph, p, problem.q), Options(0.0, max_sweeps=max_sweeps), seed
+        )
+        self._runs = Runs(draws, p, problem.q, 0.0, np.ones(1, np.int64))
         self._eps, self._workers, self._next = eps, workers, 0
         self._slack = math.log(2) - math.log(delta)
         # The half-width is gap / 2 + slack / pairs, where gap is the mean of B - A, and a run's length is
@@ -126,7 +134,7 @@ class Annealing:
         runs, first = self._runs, self._next
         self._next += count
         most = int(4 * BUDGET / runs.visits(float(runs.steps.sum())))
-        parts = split(first, count, max(1, min(most, count // 8, runs.drawing.part_size())))
+        parts = split(first, count, max(1, min(most, count // 8, runs.draws.part_size())))
         with closing(run_parts(runs, parts, self._workers, progress)) as results:
             for sums in results:
                 yield from sums

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,16 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._dynamics.engine import BUDGET
-from ferrospin._estimates.tallies import SWEEPS, Tally
-from ferrospin._models.model import SpinModel
-from ferrospin._models.signed_bonds import SignedBonds, as_colours
+from ferrospin._engines import plan
+from ferrospin._engines.kernels import BUDGET
+from ferrospin._estimates.kernels import SWEEPS, Tally
+from ferrospin._models.model import Model, needing_spins
+from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Steps, Workers, split, uncounted
 from ferrospin._parallel.progress import Progress
 from ferrospin._parallel.run import check_workers, run_parts
+from ferrospin._parallel.shelter import closing
 from ferrospin._sampling.chain import sweep_seconds
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
+from ferrospin._sampling.choose import draws_of
+from ferrospin._sampling.draws import Draws
 from ferrospin._seeds import RngLike, Seed, draw_seed
 
 METHOD = "independent chains"
@@ -61,43 +62,41 @@ def check_options(
     return Options(size, delta, draw_seed(rng), workers, max_sweeps, bool(progress))
 
 
-def stay(bonds: SignedBonds) -> int:
+def stay(problem: SpinProblem) -> int:
     """The sweeps for which a broken bond or a flipped cluster lasts: until a draw of the right colour."""
-    return min(bonds.colours, SWEEPS)
+    return min(int(problem.q), SWEEPS)
 
 
 @dataclass(frozen=True)
 class Chains:
     """A `Job` whose units are chains. Chain i starts from sample i."""
 
-    drawing: Drawing
-    model: SpinModel
-    bonds: SignedBonds
+    draws: Draws
+    problem: SpinProblem
     make_tally: Callable[..., Tally]
     observables: Mapping[str, Observable]
-    dtype: np.dtype[Any]  #: of the states that observables get
+    dtype: np.dtype[Any] | None  #: of the states that observables get, if not their own
 
     def __call__(self, part: range) -> Steps[Outcome]:
-        spins = np.asarray((yield from uncounted(self.drawing(part))).spins)
-        tally = self.make_tally(self.bonds, self.drawing.seed, part.start, as_colours(self.model, spins))
+        spins = np.asarray((yield from uncounted(self.draws(part))).spins)
+        colours = needing_spins(self.draws.model, "a chain").colours(spins)
+        tally = self.make_tally(self.problem, self.draws.seed, part.start, colours)
         spins.flags.writeable = False
         observed: dict[str, list[NDArray[np.float64]]] = {name: [] for name in self.observables}
         for name, observable in self.observables.items():
             for start in spins:
-                state = start.astype(self.dtype, copy=False)
+                state = np.asarray(start, self.dtype)
                 state.flags.writeable = False
                 observed[name].append(_check_value(name, observable(state)))
                 yield 0
-        finished = 0
-        while finished < len(part):
-            before, finished = finished, tally.advance(BUDGET)
-            yield finished - before
+        while not tally.done:
+            yield tally.run(BUDGET)
         return Outcome(tally.result, observed, spins[0].copy())
 
 
 def run_chains(
-    model: SpinModel,
-    bonds: SignedBonds,
+    model: Model,
+    problem: SpinProblem,
     options: Options,
     make_tally: Callable[..., Tally],
     observables: Mapping[str, Observable],
@@ -108,11 +107,11 @@ def run_chains(
     seconds, what = size * SWEEPS * sweep_seconds(model), f"size={size} asks for {size * SWEEPS:,} sweeps"
     _limits.check_duration(seconds, what, "Lower size, raise workers", workers, size)
     # Contraction may change any start at all with a chance that is negligible beside delta.
-    plan = make_plan(model, min(1e-9, options.delta * 1e-4 / size), max_sweeps=options.max_sweeps)
-    drawing = Drawing(model, plan, options.seed)
-    most = drawing.share(size, workers, _SAMPLES_PER_CHAIN)
+    eps = min(1e-9, options.delta * 1e-4 / size)
+    draws = draws_of(model, plan.Options(eps, max_sweeps=options.max_sweeps), options.seed)
+    most = draws.share(size, workers, _SAMPLES_PER_CHAIN)
     parts = split(0, size, min(most, _MOST_OBSERVED) if observables else most)
-    job = Chains(drawing, model, bonds, make_tally, observables, model._spin_type if dtype is None else dtype)
+    job = Chains(draws, problem, make_tally, observables, dtype)
     with (
         Progress(options.progress, size, "chains") as progress,
         closing(run_parts(job, parts, workers, progress)) as outcomes,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -11,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._estimates.chains import METHOD, Options, check_options, run_chains, stay
-from ferrospin._estimates.tallies import SWEEPS, Pairs
+from ferrospin._estimates.kernels import SWEEPS, Pairs
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import vertex_of
-from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model, SpinModel
-from ferrospin._models.signed_bonds import GHOST, check_spin_model, signed_bonds
+from ferrospin._models.model import Model, needing_spins, problem_of
 from ferrospin._parallel.jobs import Workers
+from ferrospin._parallel.shelter import closing
+from ferrospin._reduce.standard import with_ghost
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import bounded_mean
@@ -50,11 +49,11 @@ def marginals(
     >>> fs.marginals(model, 1000, rng=1).value.round(1)
     array([1. , 0.6, 0.4])
     """
-    model = check_spin_model(model, "marginals")
+    spins = needing_spins(model, "marginals")
     options, n = check_options(size, delta, rng, workers, max_sweeps, progress), model.graph.n
-    if model._is_symmetric() if isinstance(model, Ising) else not model._fixed and model._colours > 1:
+    if problem_of(model).is_symmetric() and spins.q > 1:
         return Estimate._exactly(np.zeros(n), "symmetry")
-    return _correlate(model, np.column_stack([np.arange(n), np.full(n, GHOST)]).astype(np.int32), options)
+    return _correlate(model, np.column_stack([np.arange(n), np.full(n, n)]).astype(np.int32), options)
 
 
 def correlations(
@@ -86,29 +85,27 @@ def correlations(
     >>> fs.correlations(model, 1000, [("a", "b"), ("a", "c")], rng=1).value.round(1)
     array([0.6, 0.4])
     """
-    model = check_spin_model(model, "correlations")
+    needing_spins(model, "correlations")
     ends = model.graph.edges if pairs is None else _check_pairs(model.graph, pairs)
     return _correlate(model, ends, check_options(size, delta, rng, workers, max_sweeps, progress))
 
 
-def _correlate(model: SpinModel, pairs: NDArray[np.int32], options: Options) -> Estimate:
+def _correlate(model: Model, pairs: NDArray[np.int32], options: Options) -> Estimate:
     # The spin of each vertex that has only one, and 0 for the rest. The ghost comes last.
-    pinned = np.full(model.graph.n + 1, model._colours == 1, np.int8)
-    pinned[list(model._fixed)] = list(model._fixed.values()) if isinstance(model, Ising) else 1
-    pinned[GHOST] = 1
+    problem = with_ghost(model)
+    pinned = problem.pinned() if problem.q > 1 else np.ones(model.graph.n + 1, np.int8)
     u, v = pairs.T
     known = np.where(u == v, 1, pinned[u] * pinned[v])
     if known.all():
         return Estimate._exactly(known, "constant")
 
-    bonds = signed_bonds(model)
     sums = np.zeros((3, len(pairs)), np.int64)
-    with closing(run_chains(model, bonds, options, partial(Pairs, pairs=pairs), {})) as outcomes:
+    with closing(run_chains(model, problem, options, partial(Pairs, pairs=pairs), {})) as outcomes:
         for outcome in outcomes:
             sums += outcome.tallied
-    lowest = -1 if np.any(bonds.rate < 0) or (pinned < 0).any() else 0
+    lowest = -1 if problem.has_negative_couplings() or (pinned < 0).any() else 0
     least, most = np.where(known, known, lowest), np.where(known, known, 1)
-    summary = bounded_mean(sums, options.size, SWEEPS, stay(bonds), least, most, options.delta)
+    summary = bounded_mean(sums, options.size, SWEEPS, stay(problem), least, most, options.delta)
     return Estimate(*summary, False, METHOD, False)
 
 

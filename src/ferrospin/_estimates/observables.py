@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
 from functools import partial, reduce
 from itertools import chain
 
@@ -12,12 +11,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ferrospin._estimates.chains import METHOD, Observable, check_options, run_chains, stay
+from ferrospin._estimates.kernels import SWEEPS, Moments
 from ferrospin._estimates.overflow import warn_of_overflow
-from ferrospin._estimates.tallies import SWEEPS, Moments
-from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model
-from ferrospin._models.signed_bonds import SignedBonds, check_spin_model, signed_bonds
+from ferrospin._models.model import Model, needing_spins
 from ferrospin._parallel.jobs import Workers
+from ferrospin._parallel.shelter import closing
+from ferrospin._reduce.standard import with_ghost
 from ferrospin._sampling.tables import as_type
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
@@ -84,24 +83,21 @@ def estimate(
     >>> round(energy.value, 1), energy.high - energy.low < 0.03
     (-1.5, True)
     """
-    model = check_spin_model(model, "estimate")
+    spins = needing_spins(model, "estimate")
     if model.graph.n == 0:
         raise ValueError("estimate gives averages per vertex, and the graph has no vertices")
-    bonds = signed_bonds(model)
-    ceiling = float(np.broadcast_to(np.abs(bonds.rate), len(bonds.ends)).sum())
-    quantities = _quantities(bonds, model._temperature, ceiling)
+    problem = with_ghost(model)
+    ceiling = float(np.broadcast_to(np.abs(problem.coupling), problem.graph.m).sum())
+    quantities = _quantities(model.graph.n, spins.floor(), spins.temperature, ceiling)
     extra = _check_observables(observables, quantities)
     options = check_options(size, delta, rng, workers, max_sweeps, progress)
-    signed = isinstance(model, Ising)
-    extremes = np.array(
-        [-1, 1] if signed else [max(bonds.colours - 2, 0), bonds.colours - 1], model._spin_type
-    )
+    extremes = np.array([-1, 1] if spins.signed else [max(spins.q - 2, 0), spins.q - 1], spins.dtype)
     state_type = as_type(extremes, dtype).dtype
 
     surveys: list[Floats] = []
     surveyed = min(1 + options.size // _CHAINS_A_SURVEY, _MOST_SURVEYS)
-    make_tally = partial(Moments, signed_spins=signed, surveyed=surveyed)
-    with closing(run_chains(model, bonds, options, make_tally, extra, state_type)) as outcomes:
+    make_tally = partial(Moments, signed_spins=spins.signed, surveyed=surveyed)
+    with closing(run_chains(model, problem, options, make_tally, extra, state_type)) as outcomes:
         first = next(outcomes)
         moments = Groups(options.size, first.tallied[0][0])
         observed = {name: Groups(options.size, each[0]) for name, each in first.observed.items()}
@@ -112,7 +108,7 @@ def estimate(
                 observed[name].add(_stacked(name, each, observed[name].shape))
 
     ranges = np.array([(0, ceiling), (0, ceiling**2), (0, 1), (0, 1), (-1, 1), (0, 1), (0, 1)], float)
-    rare = _rare_states(surveys, options.size * SWEEPS, stay(bonds))
+    rare = _rare_states(surveys, options.size * SWEEPS, stay(problem))
     functions, limits = zip(*quantities.values(), strict=True)
     together = moments.functions(
         lambda x: np.stack([of(x) for of in functions], -1), ranges, np.array(limits), rare, options.delta
@@ -134,10 +130,9 @@ def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareSta
 
 
 def _quantities(
-    bonds: SignedBonds, temperature: float, ceiling: float
+    n: int, floor: float, temperature: float, ceiling: float
 ) -> dict[str, tuple[Callable[[Floats], Floats], tuple[float, float]]]:
     """Each result as a function of the moments, with the least and the most that it can be."""
-    n, floor = bonds.n, bonds.floor
     return {
         "energy": (
             lambda x: (floor + temperature * x[_U]) / n,

@@ -5,30 +5,29 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._connectivity.kernels import components
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.annealing import Annealing
-from ferrospin._estimates.exact_sums import sum_over_bonds, sum_over_colours
-from ferrospin._estimates.series_parallel import reduce_series_parallel
+from ferrospin._exact.components import MOST_EDGES, sum_frustrated, sum_narrow_components
 from ferrospin._graph.graph import adopt
-from ferrospin._models.bonds import BondProblem
-from ferrospin._models.model import Model, SpinModel, check_model
-from ferrospin._models.random_cluster import RandomCluster
-from ferrospin._models.signed_bonds import SignedBonds, check_spin_model, signed_bonds
+from ferrospin._graph.values import Values
+from ferrospin._models.model import Model, check_model, spins_of
+from ferrospin._models.problem import SpinProblem
+from ferrospin._models.totals import mend_sums
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.run import check_workers
+from ferrospin._reduce.low_degree import sum_low_degrees
+from ferrospin._reduce.reduction import Reduction, Step
+from ferrospin._reduce.standard import standard_form
 from ferrospin._seeds import RngLike, draw_seed
 from ferrospin._statistics.estimate import Estimate
 
 _EXACT = "elimination"
-_MOST_EDGES_TRIED = 400_000  # for one exact sum, which takes about a kilobyte an edge
-_LARGEST = 1e90  # of log Z: below the rates that `signed_bonds` clips
+_LARGEST = 1e90  # of log Z: below the rates that `SpinProblem.in_rates` clips
 _MOST_CANCELLED = 1e6  # an exact value may be this much smaller than its terms
-#: Tests turn this off, to anneal graphs that are small enough to enumerate.
-_SHORTCUTS = True
+#: What is summed exactly, in order, before the rest is annealed.
+_SUMS: tuple[Step, ...] = (sum_low_degrees, sum_narrow_components)
 
 
 def log_partition(
@@ -75,74 +74,46 @@ def log_partition(
     eps, delta = _checks.positive("eps", eps), _checks.fraction("delta", delta)
     max_sweeps = _checks.max_sweeps(max_sweeps)
     seed = draw_seed(rng)
-    try:
-        problem = model._bond_problem()
-    except NotFerromagneticError as error:
-        return _sum_frustrated(check_spin_model(model, "log_partition"), error)
-    known = _log_floor(model, signed_bonds(model)) if isinstance(model, SpinModel) else 0.0
-
+    (problem, *_), frustration = standard_form(model)
+    if frustration:
+        return _sum_frustrated(model, problem, frustration)
     # What is left is a sum over bonds, in which the ghost's cluster has no choice of colour.
-    known -= math.log(problem.q) * (problem.ghost >= 0)
-    if _SHORTCUTS and problem.q > 1:
-        reduced, problem = reduce_series_parallel(problem)
-        summed, problem = _sum_narrow_components(problem)
-        known += reduced + summed
-    if problem.q == 1 or problem.graph.m == 0:
-        return Estimate._exactly(known + problem.graph.n * math.log(problem.q), _EXACT)
-    p = -np.expm1(-np.atleast_1d(problem.rate))
-    core = RandomCluster(problem.graph, p[0] if (p == p[0]).all() else p, problem.q)
+    q, free = problem.q, problem._replace(fixed={})
+    known = _log_floor(model) - len(problem.fixed) * math.log(q)
+    core, _, known, _ = Reduction(free, log_factor=known).then(*_SUMS if q > 1 else ())
+    if q == 1 or core.graph.m == 0:
+        return Estimate._exactly(known + core.graph.n * math.log(q), _EXACT)
     return Annealing(core, eps, delta, seed, workers, max_sweeps).estimate(known, bool(progress))
 
 
-def _log_floor(model: SpinModel, bonds: SignedBonds) -> float:
-    """The log weight of a state that satisfies every edge."""
-    reduced = bonds.floor / model._temperature
+def _log_floor(model: Model, wanted: Values | None = None) -> float:
+    """The log weight that the problem's weights are relative to."""
+    spins = spins_of(model)
+    reduced = 0.0 if spins is None else spins.floor(wanted) / spins.temperature
     if not abs(reduced) < _LARGEST:
         raise ValueError(f"log Z is out of range: H / temperature reaches {reduced:g}")
     return 0.0 - reduced
 
 
-def _sum_frustrated(model: SpinModel, error: NotFerromagneticError) -> Estimate:
-    bonds = signed_bonds(model, merge=model.graph.m <= 2 * _MOST_EDGES_TRIED)
-    known, m, total = _log_floor(model, bonds), len(bonds.ends), None
-    if m <= _MOST_EDGES_TRIED:
-        n, ends = _renumbered(bonds.ends)
-        total = sum_over_colours(n, ends, np.broadcast_to(bonds.rate, m).tolist(), 2)
+def _sum_frustrated(model: Model, problem: SpinProblem, frustration: str) -> Estimate:
+    total = None
+    if model.graph.m <= 2 * MOST_EDGES:
+        # Parallel edges are added up first, so that opposed ones cancel.
+        pairs, pair = np.unique(np.sort(problem.graph.edges, axis=1), axis=0, return_inverse=True)
+        pair, terms = pair.ravel(), np.broadcast_to(problem.coupling, problem.graph.m)
+        totals = np.bincount(pair, terms, len(pairs)).astype(np.float64)
+        mend_sums(totals, pair, terms)
+        known = _log_floor(model, totals[pair[: model.graph.m]])
+        problem = problem._replace(graph=adopt(pairs, problem.graph.n), coupling=totals).in_rates()
+        total = sum_frustrated(problem)
     if total is None:
         raise NotFerromagneticError(
-            f"log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly, and {error}"
-        ) from None
-    # Each free vertex has two colours, whether or not it took part in the sum. The ghost has one.
-    value = known + total + (bonds.n - len(bonds.fixed) - n) * math.log(2)
+            "log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly, "
+            f"and {frustration}"
+        )
+    value = known + total
     if abs(total) <= _MOST_CANCELLED * max(abs(value), 1):
         return Estimate._exactly(value, _EXACT)
     # Huge couplings that must break have cancelled a constant in H, and the tables' rounding shows.
-    rounding = 4 * (n + m) * math.ulp(total)
+    rounding = 4 * (problem.graph.n + problem.graph.m) * math.ulp(total)
     return Estimate(value, value - rounding, value + rounding, 0.0, False, _EXACT, True)
-
-
-def _sum_narrow_components(core: BondProblem) -> tuple[float, BondProblem]:
-    """log Z of the components that can be summed exactly, and the others. Every vertex has an edge."""
-    edges, rates, q = core.graph.edges, np.asarray(core.rate), core.q
-    count, component = components(core.graph.n, edges)
-    owner = component[edges[:, 0]]
-    sizes, order = np.bincount(owner, minlength=count), np.argsort(owner, kind="stable")
-    total, wide, stops = 0.0, np.ones(count, bool), np.cumsum(sizes)
-    for index in np.flatnonzero(sizes <= _MOST_EDGES_TRIED):
-        own = order[stops[index] - sizes[index] : stops[index]]
-        (n, ends), each = _renumbered(edges[own]), rates[own].tolist()
-        part = sum_over_colours(n, ends, each, int(q)) if q.is_integer() else None
-        # With two or three colours, a frontier has fewer colourings than partitions.
-        if part is None and q not in (2, 3):
-            part = sum_over_bonds(ends, each, q)
-        if part is not None:
-            total, wide[index] = total + part, False
-    left, kept = wide[component], wide[owner]
-    graph = adopt((np.cumsum(left, dtype=np.int32) - 1)[edges[kept]], int(left.sum()))
-    return total, BondProblem(graph, rates[kept], q)
-
-
-def _renumbered(edges: NDArray[np.int32]) -> tuple[int, list[list[int]]]:
-    """How many vertices the edges touch, and the edges with those numbered from 0."""
-    vertices, numbers = np.unique(edges, return_inverse=True)
-    return len(vertices), numbers.reshape(-1, 2).tolist()

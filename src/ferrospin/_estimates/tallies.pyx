@@ -10,11 +10,9 @@ from libc.math cimport exp, fabs, ilogb
 from libc.stdint cimport int8_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from ferrospin._dynamics.swendsen_wang cimport SwendsenWang
+from ferrospin._engines.kernels cimport FINISHED, PAUSED, Kernel, SwendsenWang
 from ferrospin._portable cimport count_ones, trailing_zeros
-from ferrospin._types cimport edge_t, vertex_t
-
-include "flips.pyx"
+from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
 
 
 cdef enum:
@@ -48,41 +46,33 @@ cdef struct Reading:
     double fourths
 
 
-cdef class Tally:
-    """Runs the chains numbered from `first`. A subclass gives `measure` and `close`."""
+cdef class Tally(Kernel):
+    """Its units are the chains numbered from `first`. A subclass gives `measure` and `deliver`."""
 
     cdef SwendsenWang chain
     cdef const uint32_t[:, ::1] starts
     cdef uint64_t first
-    cdef Py_ssize_t row
-    cdef bint busy
     cdef int64_t cost  # of one measurement
     cdef readonly object result
 
-    def __init__(self, bonds, tuple seed, uint64_t first, starts):
-        self.chain, self.first, self.starts = SwendsenWang(bonds, seed), first, starts
+    def __init__(self, problem, tuple seed, uint64_t first, starts):
+        self.chain, self.first, self.starts = SwendsenWang(problem, seed), first, starts
+        self.assign(len(starts), None)
 
     cdef void measure(self) noexcept nogil:
         """Take in the sweep that has just ended."""
 
-    cdef void close(self) noexcept nogil:
-        """Take in the chain that has just ended."""
+    cdef int begin(self) except -1 nogil:
+        self.chain.restart(&self.starts[self.unit, 0], self.first + self.unit, 0)
+        return 0
 
-    def advance(self, int64_t budget):
-        """Work until the budget is spent, and return how many chains are finished."""
-        with nogil:
-            while self.row < self.starts.shape[0] and budget > 0:
-                if not self.busy:
-                    self.chain.restart(&self.starts[self.row, 0], self.first + self.row, 0)
-                    self.busy = True
-                if not self.chain.sweep(&budget):
-                    break
-                self.measure()
-                budget -= self.cost
-                if self.chain.sweeps == LENGTH:
-                    self.close()
-                    self.row, self.busy = self.row + 1, False
-        return self.row
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        while self.chain.sweeps < LENGTH:
+            if budget[0] <= 0 or not self.chain.sweep(budget):
+                return PAUSED
+            self.measure()
+            budget[0] -= self.cost
+        return FINISHED
 
 
 cdef class Pairs(Tally):
@@ -92,8 +82,8 @@ cdef class Pairs(Tally):
     cdef int8_t[::1] count
     cdef int64_t[:, ::1] sums
 
-    def __init__(self, bonds, seed, first, starts, pairs):
-        super().__init__(bonds, seed, first, starts)
+    def __init__(self, problem, seed, first, starts, pairs):
+        Tally.__init__(self, problem, seed, first, starts)
         self.pairs, self.cost, self.count = pairs, len(pairs), np.zeros(len(pairs), np.int8)
         self.sums = self.result = np.zeros((3, len(pairs)), np.int64)
 
@@ -108,7 +98,7 @@ cdef class Pairs(Tally):
             u, v = pair[2 * i], pair[2 * i + 1]
             count[i] += <int>(root[u] == root[v]) * (1 - 2 * <int>(colour[u] != colour[v]))
 
-    cdef void close(self) noexcept nogil:
+    cdef void deliver(self, int64_t* budget) noexcept nogil:
         cdef Py_ssize_t i
         cdef int64_t count
         for i in range(self.pairs.shape[0]):
@@ -124,27 +114,24 @@ cdef class Moments(Tally):
     Each chain numbered below `surveyed` also has a table of the flips from its last state, a row a `Kind`.
     """
 
-    cdef const double[::1] rate
     cdef bint signed_spins
-    cdef bint symmetric       # under a change of colours, so that the mean of m counts as 0
-    cdef vertex_t[::1] count  # each cluster's spin, the ghost's first; or a 0 for each colour
+    cdef vertex_t[::1] count  # each cluster's spin; or a 0 for each colour
     cdef Reading last         # of the last sweep
     cdef uint32_t leading     # its commonest colour; for signed spins, that of +1
     cdef double[:, ::1] means
     cdef double[:, :, ::1] kinds
     cdef Flips flips
 
-    def __init__(self, bonds, seed, first, starts, bint signed_spins, surveyed):
-        super().__init__(bonds, seed, first, starts)
-        self.rate, self.signed_spins = np.atleast_1d(bonds.rate), signed_spins
-        self.symmetric = not len(bonds.fixed) and bonds.ends.min(initial=0) == 0
-        self.count = np.zeros(bonds.n + 2 if signed_spins else bonds.colours, np.int32)
-        self.cost = bonds.n + len(bonds.ends) // 2
+    def __init__(self, problem, seed, first, starts, bint signed_spins, surveyed):
+        Tally.__init__(self, problem, seed, first, starts)
+        n, self.signed_spins = self.chain.own, signed_spins
+        self.count = np.zeros(n + 2 if signed_spins else self.chain.colours, np.int32)
+        self.cost = n + self.chain.m // 2
         means = np.zeros((len(starts), sizeof(Means) // sizeof(double)))
-        tables, rows = min(max(surveyed - first, 0), len(starts)), 4 * COSTS * (bonds.n + 1).bit_length()
+        tables, rows = min(max(surveyed - first, 0), len(starts)), 4 * COSTS * (n + 1).bit_length()
         kinds = np.zeros((tables, rows, sizeof(Kind) // sizeof(double)))
         self.means, self.kinds = self.result = means, kinds
-        self.flips = Flips(self.chain, bonds, self.symmetric) if tables else None
+        self.flips = Flips(self.chain, problem.graph) if tables else None
 
     cdef void measure(self) noexcept nogil:
         self.last.u = self.excess()
@@ -152,11 +139,11 @@ cdef class Moments(Tally):
             self.read_clusters()
         else:
             self.read_colours()
-        self.add(<Means*>&self.means[self.row, 0], self.last, 1.0 / <double>LENGTH)
+        self.add(<Means*>&self.means[self.unit, 0], self.last, 1.0 / <double>LENGTH)
 
-    cdef void close(self) noexcept nogil:
-        if self.row < self.kinds.shape[0]:
-            self.survey(<Kind*>&self.kinds[self.row, 0, 0])
+    cdef void deliver(self, int64_t* budget) noexcept nogil:
+        if self.unit < self.kinds.shape[0]:
+            self.survey(<Kind*>&self.kinds[self.unit, 0, 0])
 
     cdef inline void add(self, Means* sums, Reading x, double weight) noexcept nogil:
         cdef double square = x.held * x.held
@@ -164,7 +151,7 @@ cdef class Moments(Tally):
         sums.u_squared += weight * x.u * x.u
         sums.abs_m += weight * fabs(x.m)
         sums.abs_m_squared += weight * x.m * x.m
-        sums.m += 0 if self.symmetric else weight * x.held
+        sums.m += 0 if self.chain.held == NO_VERTEX else weight * x.held  # by symmetry
         sums.m_squared += weight * (square + x.squares)
         sums.m_fourth += weight * (square * square + 3 * (2 * square + x.squares) * x.squares - 2 * x.fourths)
 
@@ -182,7 +169,7 @@ cdef class Moments(Tally):
             cost = flip.cut + flip.pull
             after.u += cost
             growth, chance = fabs(after.m) - fabs(self.last.m), others / (others + exp(cost))
-            octaves = COSTS * ilogb(1 + fabs(growth) * self.chain.n / 2) + ilogb(1 + fabs(cost))
+            octaves = COSTS * ilogb(1 + fabs(growth) * self.chain.own / 2) + ilogb(1 + fabs(cost))
             kind = kinds + 4 * octaves + 2 * <int>(growth < 0) + <int>(after.m * self.last.m < 0)
             kind.chance += chance
             self.add(&kind.change, after, chance)
@@ -198,38 +185,40 @@ cdef class Moments(Tally):
             edges = broken[word]
             unsatisfied += count_ones(edges)
             while edges and not self.chain.alike:
-                total += fabs(self.rate[64 * word + trailing_zeros(edges)])
+                total += fabs(self.chain.rate[64 * word + trailing_zeros(edges)])
                 edges &= edges - 1
-        return unsatisfied * fabs(self.rate[0]) if self.chain.alike else total
+        return unsatisfied * fabs(self.chain.rate[0]) if self.chain.alike else total
 
     cdef void read_clusters(self) noexcept nogil:
         cdef const vertex_t* root = self.chain.root
         cdef const uint32_t* colour = self.chain.colour
-        cdef vertex_t* spin = &self.count[1]
-        cdef vertex_t v, total = 0, n = self.chain.n
+        cdef vertex_t* spin = &self.count[0]
+        cdef vertex_t v, total = 0, held = 0, n = self.chain.own
         cdef double square, n2 = <double>n * n
         cdef double[2] squares = [0, 0], fourths = [0, 0]  # in two lanes, which do not wait for each other
         cdef int lane
         memset(&self.count[0], 0, self.count.shape[0] * sizeof(vertex_t))
         for v in range(n):
             spin[root[v]] += 1 - 2 * <int>colour[v]
+        if self.chain.held != NO_VERTEX:
+            held, spin[self.chain.held] = spin[self.chain.held], 0
         for v in range(0, n, 2):
             for lane in range(2):
                 square = <double>spin[v + lane] * spin[v + lane]
                 total += spin[v + lane]
                 squares[lane] += square
                 fourths[lane] += square * square
-        self.last.m, self.last.held = (total + self.count[0]) / <double>n, self.count[0] / <double>n
+        self.last.m, self.last.held = (total + held) / <double>n, held / <double>n
         self.last.squares = (squares[0] + squares[1]) / n2
         self.last.fourths = (fourths[0] + fourths[1]) / n2 / n2
 
     cdef inline Reading flip_spins(self, Flip flip) noexcept nogil:
         cdef Reading x = self.last
         cdef vertex_t root = self.chain.root[flip.vertex]
-        cdef double n = self.chain.n, step = -2.0 * flip.lead / n, spin = self.count[root + 1] / n
+        cdef double n = self.chain.own, step = -2.0 * flip.lead / n, spin = self.count[root] / n
         cdef double gain = step * (2 * spin + step)  # in the square of the cluster's spin
         x.m += step
-        if root < 0:
+        if root == self.chain.held:
             x.held += step
         else:
             x.squares += gain
@@ -239,7 +228,7 @@ cdef class Moments(Tally):
     cdef void read_colours(self) noexcept nogil:
         cdef const uint32_t* colour = self.chain.colour
         cdef vertex_t* count = &self.count[0]
-        cdef vertex_t v, largest = 0, n = self.chain.n
+        cdef vertex_t v, largest = 0, n = self.chain.own
         cdef double q = self.chain.colours
         for v in range(n):
             count[colour[v]] += 1
@@ -253,6 +242,6 @@ cdef class Moments(Tally):
         """The vertices take the leading colour, or leave it for one that has an even share of the rest."""
         cdef Reading x = self.last
         cdef double others = max(self.chain.colours - 1, 1)
-        cdef double step = flip.lead * (1 + 1 / others) / self.chain.n
+        cdef double step = flip.lead * (1 + 1 / others) / self.chain.own
         x.m = x.held = max(x.m - step, step - x.m / others)
         return x

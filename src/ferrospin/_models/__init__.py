@@ -1,1 +1,1 @@
-"""Models, and their reduction to a bond problem."""
+"""Models, and the one problem that each of them makes."""

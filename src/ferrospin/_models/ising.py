@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph import values
-from ferrospin._graph.graph import Graph, as_graph
+from ferrospin._graph.graph import Graph
 from ferrospin._graph.tables import is_instance
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.bonds import BondProblem
 from ferrospin._models.couplings import check_couplings
-from ferrospin._models.model import SpinModel, describe, refuse_keywords
-from ferrospin._models.reduction import Reduction, reduce_ising
+from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
+from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import edge_sums, field_sums
 
 
@@ -51,7 +50,7 @@ class Ising(SpinModel):
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_field", "_reduced")
+    __slots__ = ("_field",)
     _colours = 2
     _spin_type = np.dtype(np.int8)
 
@@ -69,8 +68,7 @@ class Ising(SpinModel):
     ) -> None:
         if refused:
             refuse_keywords("Ising", refused)
-        _checks.uninitialised(self, "_graph")
-        self._graph = as_graph(graph, weight)
+        self._take_graph(graph, weight)
         if activity is not None:
             if coupling is not None or temperature is not None:
                 raise ValueError("give activity= alone: it sets both the coupling and the temperature")
@@ -81,7 +79,6 @@ class Ising(SpinModel):
         self._offset = 0.0 if activity is None else 0.0 - _total(self._coupling, self._graph.m)
         self._field = _check_field("field", field, self._graph, graph)
         self._fixed = self._check_fixed(fixed)
-        self._reduced: Reduction | None = None
 
     @classmethod
     def from_bqm(cls, bqm: Any, temperature: float = 1.0) -> Ising:
@@ -125,21 +122,15 @@ class Ising(SpinModel):
         model._offset = offset
         return model
 
-    def _reduction(self) -> Reduction:
-        if self._reduced is None:
-            coupling, field, temperature = self._coupling, self._field, self._temperature
-            if isinstance(coupling, float) and coupling >= 0 and self._is_symmetric():
-                self._reduced = Reduction(BondProblem(self._graph, coupling / temperature * 2, 2.0), None)
-            else:
-                self._reduced = reduce_ising(self._graph, coupling, temperature, field, self._fixed)
-        return self._reduced
+    def _problem(self) -> SpinProblem:
+        # An edge's two states are twice its coupling apart in H, and so are a spin's in its field.
+        scale = self._temperature / 2 or self._temperature
+        field = () if isinstance(self._field, float) and not self._field else (self._field,)
+        fixed = {vertex: int(spin < 0) for vertex, spin in self._fixed.items()}
+        return SpinProblem(self._graph, self._coupling, scale, 2.0, field, fixed)
 
-    def _bond_problem(self) -> BondProblem:
-        return self._reduction().problem
-
-    def _is_symmetric(self) -> bool:
-        """Whether flipping every spin leaves the distribution as it is."""
-        return isinstance(self._field, float) and self._field == 0 and not self._fixed
+    def _spins(self) -> Spins:
+        return self._spins_as(signed=True)
 
     def _allows(self, values: Any) -> Any:
         return (values == 1) | (values == -1)

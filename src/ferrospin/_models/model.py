@@ -1,32 +1,79 @@
-"""What the models have in common."""
+"""What the models have in common, and the functions through which the rest of the package knows them."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._errors import NotFerromagneticError
+from ferrospin import _checks
 from ferrospin._graph import values
-from ferrospin._graph.graph import Graph
+from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.bonds import BondProblem
+from ferrospin._models.problem import SpinProblem
+from ferrospin._models.totals import signed_total
+
+T = TypeVar("T")
+
+
+class Spins(NamedTuple):
+    """What a model with spins adds to its problem: how its states are written, and how they are measured."""
+
+    dtype: np.dtype[Any]
+    q: int
+    signed: bool  #: colours 0 and 1 are the spins +1 and -1
+    shift: int  #: otherwise, the spin of colour 0; the rest follow round
+    temperature: float
+    check: Callable[[Given, str], NDArray[Any]]  #: a user's states, as a C-ordered array of ``dtype``
+    energies: Callable[[NDArray[Any]], NDArray[np.float64]]  #: of each row of such an array
+    magnetizations: Callable[[NDArray[Any]], NDArray[np.float64]]
+    floor: Callable[..., float]  #: H at the problem's floor
+
+    def colours(self, states: Any) -> NDArray[np.uint32]:
+        colours = (
+            np.less(states, 0) if self.signed else np.subtract(states, self.shift, dtype=np.int64) % self.q
+        )
+        return np.asarray(colours, np.uint32)
+
+    def of_colour(self, colour: int) -> int:
+        return 1 - 2 * colour if self.signed else (colour + self.shift) % self.q
 
 
 class Model:
     """An immutable distribution on a graph."""
 
-    __slots__ = ("_graph",)
+    __slots__ = ("_graph", "_prepared")
     _graph: Graph
+    _prepared: dict[Hashable, Any]
+
+    def _take_graph(self, graph: Any, weight: str | None) -> None:
+        _checks.uninitialised(self, "_graph")
+        self._graph, self._prepared = as_graph(graph, weight), {}
+
+    def __getstate__(self) -> tuple[Any, dict[str, Any]]:
+        return getattr(self, "__dict__", None), {name: getattr(self, name) for name in self._stored()}
+
+    def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
+        self._prepared = {}
+        for name, value in {**(state[0] or {}), **{name: state[1][name] for name in self._stored()}}.items():
+            setattr(self, name, value)
+
+    def _stored(self) -> list[str]:
+        slots = (name for kind in type(self).__mro__ for name in vars(kind).get("__slots__", ()))
+        return [name for name in slots if name != "_prepared"]
 
     @property
     def graph(self) -> Graph:
         """The graph, as a ``Graph`` whatever form it was given in."""
         return self._graph
 
-    def _bond_problem(self) -> BondProblem:
-        """Raises ``NotFerromagneticError`` if there is none."""
+    def _problem(self) -> SpinProblem:
         raise NotImplementedError
+
+    def _spins(self) -> Spins | None:
+        return None
 
 
 class SpinModel(Model):
@@ -54,6 +101,27 @@ class SpinModel(Model):
         shape = states.shape[:-1]
         energies = self._energies(states.reshape(int(np.prod(shape)), self._graph.n))
         return energies.reshape(shape) if shape else float(energies[0])
+
+    def _spins_as(self, signed: bool, shift: int = 0) -> Spins:
+        measures = self._check_states, self._energies, self._magnetizations, self._floor
+        return Spins(self._spin_type, self._colours, signed, shift, self._temperature, *measures)
+
+    def _floor(self, wanted: Values | None = None) -> float:
+        """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
+        problem, (u, v) = self._problem(), self._graph.edges.T
+        spins, settled, field = np.ones(self._graph.n, np.int8), u == v, (*problem.field, 0.0)[0]
+        agreement = np.int8(1)
+        if not problem.is_symmetric():
+            pinned = problem.pinned()
+            spins[(problem.net_field() < 0) | (pinned < 0)] = -1
+            settled, agreement = settled | (pinned[u] != 0) | (pinned[v] != 0), spins[u] * spins[v]
+        satisfying = np.where(
+            np.less(self._coupling if wanted is None else wanted, 0), np.int8(-1), np.int8(1)
+        )
+        agreements = np.where(settled, agreement, satisfying)
+        return signed_total(
+            (self._offset, np.ones(1, np.int8)), (self._coupling, -agreements), (field, -spins)
+        )
 
     def _check_states(self, spins: Given, name: str) -> NDArray[Any]:
         """States that a user gave, as a C-ordered array of the model's spin type."""
@@ -106,12 +174,30 @@ def check_model(model: object) -> Model:
     return model
 
 
-def ferromagnet(model: Model, caller: str) -> BondProblem:
-    """The model's bond problem, for a caller that cannot do without one."""
-    try:
-        return model._bond_problem()
-    except NotFerromagneticError as error:
-        raise NotFerromagneticError(f"{caller} needs a ferromagnet, and {error}") from None
+def problem_of(model: Model) -> SpinProblem:
+    return check_model(model)._problem()
+
+
+def spins_of(model: Model) -> Spins | None:
+    """``None`` for a model that has only bonds."""
+    return check_model(model)._spins()
+
+
+def needing_spins(model: Model, caller: str) -> Spins:
+    spins = spins_of(model)
+    if spins is None:
+        raise TypeError(
+            f"{caller} needs spins, and a {type(model).__name__} has none. Pass an Ising or Potts model, "
+            "or draw bonds with sample()."
+        )
+    return spins
+
+
+def prepared(model: Model, prepare: Callable[[Model], T]) -> T:
+    """``prepare(model)``, kept as long as the model. A pickle leaves it behind."""
+    known = check_model(model)._prepared
+    value: T = known[prepare] if prepare in known else known.setdefault(prepare, prepare(model))
+    return value
 
 
 def refuse_keywords(model: str, keywords: Mapping[str, object]) -> None:
@@ -124,23 +210,7 @@ def refuse_keywords(model: str, keywords: Mapping[str, object]) -> None:
     raise TypeError(f"{model}() got an unexpected keyword argument {next(iter(keywords))!r}")
 
 
-def scaled(values: Values, factor: float, temperature: float) -> Values:
-    """``factor * values / temperature``, which may overflow to infinity."""
-    if isinstance(values, float):
-        return values / temperature * factor
-    with np.errstate(over="ignore"):
-        return values / temperature * factor
-
-
 def describe(values: Values) -> str:
     if isinstance(values, float):
         return f"{values:.6g}"
     return f"[{values.min():.6g} to {values.max():.6g}]" if len(values) else "[]"
-
-
-def pinned_sites(n: int, fixed: Mapping[int, int]) -> tuple[NDArray[np.int32], int]:
-    """Numbers for the free vertices, in order, and the next number, which all fixed vertices share."""
-    free = np.ones(n, bool)
-    free[list(fixed)] = False
-    ghost = n - len(fixed)
-    return np.where(free, np.cumsum(free) - 1, ghost).astype(np.int32), ghost

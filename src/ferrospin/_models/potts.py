@@ -8,17 +8,10 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._errors import NotFerromagneticError
-from ferrospin._graph.graph import as_graph
 from ferrospin._graph.values import Given
-from ferrospin._models.bonds import BondProblem
 from ferrospin._models.couplings import check_couplings
-from ferrospin._models.model import (
-    SpinModel,
-    describe,
-    pinned_sites,
-    refuse_keywords,
-    scaled,
-)
+from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
+from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import edge_sums, largest_counts
 
 
@@ -62,8 +55,7 @@ class Potts(SpinModel):
     ) -> None:
         if refused:
             refuse_keywords("Potts", refused)
-        _checks.uninitialised(self, "_graph")
-        self._graph = as_graph(graph, weight)
+        self._take_graph(graph, weight)
         if _checks.real("q", q) < 1:
             raise ValueError(f"q must be at least 1, not {q}")
         if q % 1:
@@ -92,12 +84,12 @@ class Potts(SpinModel):
     def _fixed_colour(self) -> int:
         return next(iter(self._fixed.values()), 0)
 
-    def _bond_problem(self) -> BondProblem:
-        problem = BondProblem(self._graph, scaled(self._coupling, 1, self._temperature), float(self._colours))
-        if not self._fixed:
-            return problem
-        site, ghost = pinned_sites(self._graph.n, self._fixed)
-        return problem.merged(site, ghost + 1)._replace(ghost=ghost)
+    def _problem(self) -> SpinProblem:
+        fixed = dict.fromkeys(self._fixed, 0)
+        return SpinProblem(self._graph, self._coupling, self._temperature, float(self._colours), (), fixed)
+
+    def _spins(self) -> Spins:
+        return self._spins_as(signed=False, shift=self._fixed_colour())
 
     def _allows(self, values: Any) -> Any:
         return (values >= 0) & (values <= float(self._colours - 1)) & (values == np.floor(values))

@@ -6,9 +6,8 @@ import numpy as np
 
 from ferrospin import _checks
 from ferrospin._graph import values
-from ferrospin._graph.graph import as_graph
-from ferrospin._models.bonds import BondProblem
 from ferrospin._models.model import Model, describe
+from ferrospin._models.problem import SpinProblem
 
 
 class RandomCluster(Model):
@@ -34,17 +33,16 @@ class RandomCluster(Model):
     __slots__ = ("_p", "_q")
 
     def __init__(self, graph: Any, p: values.Given, q: float = 2.0) -> None:
-        _checks.uninitialised(self, "_graph")
-        self._graph = as_graph(graph, None)
+        self._take_graph(graph, None)
         self._p = values.probabilities("p", p, self._graph, "edge", graph)
         self._q = _checks.real("q", q)
         if self._q < 1:
             raise ValueError(f"q must be at least 1, not {q}: below 1 the chains are not monotone")
 
-    def _bond_problem(self) -> BondProblem:
+    def _problem(self) -> SpinProblem:
         with np.errstate(divide="ignore"):
             rate = 0.0 - np.log1p(-self._p)
-        return BondProblem(self._graph, rate if np.ndim(rate) else float(rate), self._q)
+        return SpinProblem(self._graph, rate if np.ndim(rate) else float(rate), 1.0, self._q)
 
     def __repr__(self) -> str:
         return f"RandomCluster({self._graph!r}, p={describe(self._p)}, q={self._q:.6g})"

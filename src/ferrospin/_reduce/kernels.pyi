@@ -2,6 +2,32 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
+from ferrospin._graph.graph import Graph
+from ferrospin._models.problem import SpinProblem
+
+@disjoint_base
+class Lift:
+    def of_zeros(self) -> NDArray[np.uint32]: ...
+
+@disjoint_base
+class InTurn(Lift):
+    def __init__(self, first: Lift, second: Lift) -> None: ...
+
+@disjoint_base
+class Unmerge(Lift):
+    def __init__(self, block: NDArray[np.int32]) -> None: ...
+
+@disjoint_base
+class Flip(Lift):
+    def __init__(self, sign: NDArray[np.int8]) -> None: ...
+
+@disjoint_base
+class CloseUnsatisfied(Lift):
+    def __init__(self, problem: SpinProblem, edges: NDArray[np.intp]) -> None: ...
+
+def find_flips(graph: Graph, edge_sign: NDArray[np.int8]) -> tuple[NDArray[np.int8], list[int]]: ...
+def sum_series_parallel(problem: SpinProblem) -> tuple[Graph, NDArray[np.float64], float]: ...
+
 @disjoint_base
 class WeightedGraph:
     def __init__(

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._dynamics.engine import BUDGET, Lift
-from ferrospin._dynamics.swendsen_wang import SwendsenWang
-from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model, SpinModel
-from ferrospin._models.signed_bonds import as_colours, check_spin_model, signed_bonds
-from ferrospin._parallel.jobs import finish
+from ferrospin._engines.kernels import BUDGET, Recording, SwendsenWang
+from ferrospin._engines.plan import Options
+from ferrospin._graph.values import Given
+from ferrospin._models.model import Model, Spins, needing_spins
 from ferrospin._parallel.sharing import ForkWarning, Lock
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
+from ferrospin._reduce.standard import with_ghost
+from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, Seed, draw_seed
 
@@ -46,7 +45,7 @@ class Chain:
     model : Ising or Potts
     rng : None, int, numpy.random.Generator, ...
         As for ``sample``, whose first sample for the same seed is the start.
-    spins : array of shape (n,), optional
+    spins : array of shape (n,), {label: spin} dict or Series, optional
         A start of your own. Nothing is then proven about the states.
     max_sweeps : int, optional
         As for ``sample``; it caps the search for the start.
@@ -62,38 +61,38 @@ class Chain:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_edges", "_error_bound", "_fork_warning", "_kernel", "_lift", "_lock", "_model", "_seed")
+    __slots__ = ("_edges", "_error_bound", "_fork_warning", "_kernel", "_lock", "_model", "_seed", "_spins")
 
     def __init__(
         self,
         model: Model,
         rng: RngLike = None,
-        spins: ArrayLike | None = None,
+        spins: Given | None = None,
         *,
         max_sweeps: int | None = None,
     ) -> None:
         _checks.uninitialised(self, "_model")
-        model = check_spin_model(model, "Chain")
+        needing_spins(model, "Chain")
         if spins is not None:
             self.__setstate__((model, draw_seed(rng), None, spins, 0))
         else:
-            drawing = Drawing(model, make_plan(model, max_sweeps=max_sweeps), draw_seed(rng))
-            start = np.asarray(finish(drawing(range(1))).spins)[0]
-            self.__setstate__((model, drawing.seed, drawing.plan.error_bound, start, 0))
+            draws = draws_of(model, Options(max_sweeps=max_sweeps), draw_seed(rng))
+            start = np.asarray(draws.collect(0, 1))[0]
+            self.__setstate__((model, draws.seed, draws.plan.error_bound, start, 0))
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
 
     def __getstate__(self) -> tuple[Any, ...]:
         spins, sweeps = self._lock.holding(lambda: (self.spins, self._kernel.sweeps))
         return self._model, self._seed, self._error_bound, spins, sweeps
 
-    def __setstate__(self, state: tuple[SpinModel, Seed, float | None, ArrayLike, int]) -> None:
+    def __setstate__(self, state: tuple[Model, Seed, float | None, Given, int]) -> None:
         model, seed, error_bound, spins, sweeps = state
-        start, bonds = _check_start(model, spins), signed_bonds(model)
-        self._model, self._seed, self._error_bound, self._edges = model, seed, error_bound, len(bonds.ends)
-        self._lift = Lift(bonds.n, bonds.colours, isinstance(model, Ising))
+        self._spins, problem = needing_spins(model, "Chain"), with_ghost(model)
+        start = _check_start(model, self._spins, problem.fixed, spins)
+        self._model, self._seed, self._error_bound, self._edges = model, seed, error_bound, problem.graph.m
         self._lock, self._fork_warning = Lock(_TORN), ForkWarning()
-        self._kernel = SwendsenWang(bonds, seed)
-        self._kernel.load(as_colours(model, start), sweeps)
+        self._kernel = SwendsenWang(problem, seed)
+        self._kernel.load(self._spins.colours(start), sweeps)
 
     @property
     def spins(self) -> NDArray[Any]:
@@ -106,7 +105,7 @@ class Chain:
         sweeps = _checks.integer("sweeps", sweeps, 0, _MOST_SWEEPS)
         self._check_duration(sweeps)
         self._fork_warning.check()
-        self._lock.holding(self._advance, sweeps)
+        self._lock.holding(self._move, 1, sweeps, None)
 
     def run(self, size: int, thin: int = 1) -> Samples:
         """Move on by ``size * thin`` sweeps, and return the state after every ``thin`` of them.
@@ -115,7 +114,7 @@ class Chain:
         ``error_bound`` holds for each row alone, and is ``None`` if the chain was given its start.
         """
         model, size = self._model, _checks.integer("size", size)
-        _limits.OUTPUT.check(size * (model.graph.n * model._spin_type.itemsize + 8), f"size={size} needs")
+        _limits.OUTPUT.check(size * (model.graph.n * self._spins.dtype.itemsize + 8), f"size={size} needs")
         thin = _checks.integer("thin", thin, 1, _MOST_SWEEPS // max(size, self._edges, 1))
         self._check_duration(size * thin)
         work = np.full(size, thin * self._edges, np.int64)
@@ -128,34 +127,32 @@ class Chain:
         if seconds > 1:  # a loop over single sweeps should not pay for reading the limit
             _limits.check_duration(seconds, f"that is {sweeps:,} sweeps", "Ask for fewer")
 
-    def _advance(self, sweeps: int) -> None:
-        until = self._kernel.sweeps + sweeps
-        while self._kernel.sweeps < until:
-            self._kernel.advance(until, BUDGET)
-
     def _record(self, size: int, thin: int) -> NDArray[Any]:
-        spins = np.empty((size, self._model.graph.n), self._model._spin_type)
-        rows, row, origin = spins.view(np.int8), 0, self._kernel.sweeps
-        while row < size:
-            row = self._kernel.record(self._lift, rows, row, origin, thin, BUDGET)
-        return spins
+        states = np.empty((size, self._model.graph.n), self._spins.dtype)
+        self._move(size, thin, states)
+        return states
+
+    def _move(self, size: int, thin: int, states: NDArray[Any] | None) -> None:
+        recording = Recording(self._kernel, size, thin, states, self._spins)
+        while not recording.done:
+            recording.run(BUDGET)
 
     def __repr__(self) -> str:
         return f"Chain({self._model!r}, sweeps={self._kernel.sweeps})"
 
 
-def sweep_seconds(model: SpinModel) -> float:
+def sweep_seconds(model: Model) -> float:
     """The least time that a Swendsen–Wang sweep could take."""
     return (model.graph.n + model.graph.m + 32) * 5e-10
 
 
-def _check_start(model: SpinModel, spins: ArrayLike) -> NDArray[Any]:
-    start = model._check_states(spins, "spins")
+def _check_start(model: Model, spins: Spins, fixed: Mapping[int, int], given: Given) -> NDArray[Any]:
+    start, graph = spins.check(given, "spins"), model.graph
     if start.ndim != 1:
-        raise ValueError(f"spins must be one state, of shape ({model.graph.n},), but has shape {start.shape}")
-    for vertex, spin in model._fixed.items():
-        if start[vertex] != spin:
-            label = model.graph.labels[vertex]
+        raise ValueError(f"spins must be one state, of shape ({graph.n},), but has shape {start.shape}")
+    for vertex, colour in fixed.items():
+        if vertex < graph.n and start[vertex] != (spin := spins.of_colour(colour)):
+            label = graph.labels[vertex]
             raise ValueError(
                 f"spins has {start[vertex]} at vertex {label!r}, which the model fixes at {spin}"
             )

@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._dynamics.glauber import RandomMeeting
-from ferrospin._dynamics.links import links_of
-from ferrospin._dynamics.sweep_scan import SweepMeeting
-from ferrospin._models.model import Model, check_model
-from ferrospin._sampling.methods import SCANS
+from ferrospin._engines.kernels import RandomMeeting, SweepMeeting
+from ferrospin._models.model import Model
+from ferrospin._reduce.standard import ferromagnet
+from ferrospin._sampling.choose import SCANS
 from ferrospin._seeds import RngLike, draw_seed
 
 _STEP_SECONDS = 2e-9  # on the low side, since it decides a refusal
@@ -36,18 +35,16 @@ def coupling_time(model: Model, size: int = 1, rng: RngLike = None, scan: str = 
     >>> fs.coupling_time(fs.Ising(fs.lattice((4, 4)), coupling=0), 2, rng=1)
     array([32, 32])
     """
-    problem = check_model(model)._bond_problem()
+    reduction = ferromagnet(model)
     size = _checks.integer("size", size)
     _limits.OUTPUT.check(8 * size, f"size={size} needs")
-    links = links_of(problem.graph)
-    least = size * len(links)  # every edge must be updated
+    least = size * len(reduction.problem.links())  # every edge must be updated
     _limits.check_duration(
         least * _STEP_SECONDS, f"size={size} asks for {least:,} steps or more", "Lower size"
     )
     sweep = _checks.choice("scan", scan, SCANS) == "sweep"
-    engine = SweepMeeting(problem) if sweep else RandomMeeting(problem, links)
-    engine.aim(draw_seed(rng))
-    steps, done = np.empty(size, np.int64), 0
-    while done < size:
-        done = engine.fill(0, done, steps)
+    kernel, steps = (SweepMeeting if sweep else RandomMeeting)(reduction), np.empty(size, np.int64)
+    kernel.aim(draw_seed(rng), 0, (None, None, steps))
+    while not kernel.done:
+        kernel.run()
     return steps

@@ -4,17 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._dynamics.parity import thin_to_even
+from ferrospin._engines.kernels import thin_to_even
+from ferrospin._engines.plan import Options
 from ferrospin._errors import NotFerromagneticError
-from ferrospin._models.ising import Ising
-from ferrospin._models.model import ferromagnet
-from ferrospin._parallel.jobs import finish, split
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
+from ferrospin._models.model import Model, problem_of, spins_of
+from ferrospin._parallel.jobs import split
+from ferrospin._reduce.standard import ferromagnet
+from ferrospin._sampling.choose import draws_of
 from ferrospin._seeds import RngLike, draw_seed
 
 
-def even_subgraphs(model: Ising, size: int = 1, *, rng: RngLike = None) -> NDArray[np.bool_]:
+def even_subgraphs(model: Model, size: int = 1, *, rng: RngLike = None) -> NDArray[np.bool_]:
     """Draw sets of edges that meet every vertex an even number of times, with weight prod tanh K_e.
 
     These are the terms of the high-temperature expansion, where K = coupling / temperature. Each is a
@@ -44,27 +44,26 @@ def even_subgraphs(model: Ising, size: int = 1, *, rng: RngLike = None) -> NDArr
     _check_ferromagnet(model)
     size, graph = _checks.integer("size", size), model.graph
     _limits.OUTPUT.check(size * max(graph.m, 1), f"size={size} needs")
-    drawing = Drawing(model, make_plan(model, eps=0.0, bonds=True), draw_seed(rng), with_bonds=True)
+    draws = draws_of(model, Options(eps=0.0, bonds=True), draw_seed(rng))
     subgraphs = np.empty((size, graph.m), bool)
-    for part in split(0, size, drawing.part_size()):
+    for part in split(0, size, draws.part_size()):
         rows = subgraphs[part.start : part.stop]
-        rows[...] = finish(drawing(part)).bonds
-        thin_to_even(graph.n, graph.edges, rows.view(np.uint8), drawing.seed, part.start)
+        rows[...] = draws.collect(part.start, len(part)).bonds
+        thin_to_even(graph.n, graph.edges, rows.view(np.uint8), draws.seed, part.start)
     return subgraphs
 
 
-def _check_ferromagnet(model: object) -> None:
-    if not isinstance(model, Ising):
+def _check_ferromagnet(model: Model) -> None:
+    problem, spins = problem_of(model), spins_of(model)
+    if spins is None or not spins.signed:
         raise TypeError(f"even_subgraphs needs an Ising model, not {type(model).__name__}")
-    if not model._is_symmetric():
+    if not problem.is_symmetric():
         raise ValueError("even_subgraphs needs a model with no field and no fixed spins")
     ferromagnet(model, "even_subgraphs")
     # Every other cycle has an even number of negative couplings, and so a positive weight.
-    if model._reduction().sign is not None:
-        u, v = model.graph.edges.T
-        negative_loops = np.flatnonzero((u == v) & (model._coupling < 0))
-        if len(negative_loops):
-            raise NotFerromagneticError(
-                f"even_subgraphs needs a ferromagnet, and edge {negative_loops[0]} is a loop with a negative "
-                "coupling, which gives subgraphs negative weights. Leave it out."
-            )
+    u, v = model.graph.edges.T
+    if len(negative_loops := np.flatnonzero((u == v) & (problem.coupling < 0))):
+        raise NotFerromagneticError(
+            f"even_subgraphs needs a ferromagnet, and edge {negative_loops[0]} is a loop with a negative "
+            "coupling, which gives subgraphs negative weights. Leave it out."
+        )

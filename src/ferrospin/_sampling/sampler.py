@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._models.model import Model, check_model
+from ferrospin._engines.plan import Options
+from ferrospin._models.model import Model
 from ferrospin._parallel.jobs import Workers, split
-from ferrospin._parallel.progress import SILENT, Progress
+from ferrospin._parallel.progress import Progress
 from ferrospin._parallel.run import check_workers
 from ferrospin._parallel.sharing import ForkWarning, Numbers
-from ferrospin._sampling.collecting import collect, collect_into
-from ferrospin._sampling.drawing import Drawing
-from ferrospin._sampling.methods import make_plan
+from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, draw_seed
 
@@ -91,12 +91,11 @@ def sample(
     """
     size = _checks.integer("size", size)
     first, workers = _checks.integer("start", start), check_workers(workers)
-    plan = make_plan(check_model(model), eps, method, scan, steps, bonds, max_sweeps)
-    drawing = Drawing(model, plan, draw_seed(rng), bool(bonds))
+    draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps), draw_seed(rng))
     if not progress:
-        return collect(drawing, first, size, workers, SILENT)
+        return draws.collect(first, size, workers)
     with Progress(True, size, "samples") as bar:
-        return collect(drawing, first, size, workers, bar)
+        return draws.collect(first, size, workers, bar)
 
 
 class Sampler:
@@ -117,7 +116,7 @@ class Sampler:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_drawing", "_fork_warning", "_numbers", "_progress", "_workers")
+    __slots__ = ("_draws", "_fork_warning", "_numbers", "_progress", "_workers")
 
     def __init__(
         self,
@@ -138,15 +137,16 @@ class Sampler:
         self._numbers = Numbers(_checks.integer("start", start))
         self._progress = bool(progress)
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
-        plan = make_plan(check_model(model), eps, method, scan, steps, bonds, max_sweeps)
-        self._drawing = Drawing(model, plan, draw_seed(rng), bool(bonds))
+        self._draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps), draw_seed(rng))
 
     def __getstate__(self) -> tuple[Any, ...]:
         workers = self._workers if type(self._workers) is int else 1
-        return self._drawing, self._numbers.next, self._progress, workers
+        draws = self._draws
+        return (draws.model, draws.options._asdict(), draws.seed), self._numbers.next, self._progress, workers
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._drawing, first, self._progress, self._workers = state
+        (model, options, seed), first, self._progress, self._workers = state
+        self._draws = draws_of(model, Options(**options), seed)
         self._numbers, self._fork_warning = Numbers(first), ForkWarning()
 
     def draw(self, size: int = 1, out: NDArray[Any] | None = None) -> Samples:
@@ -177,12 +177,29 @@ class Sampler:
             first = self._numbers.take(size, taker)
             with bar as progress:
                 if out is None:
-                    return collect(self._drawing, first, size, self._workers, progress)
-                return collect_into(out, self._drawing, first, size, self._workers, progress)
+                    return self._draws.collect(first, size, self._workers, progress)
+                return self._draw_into(out, first, size, progress)
         except BaseException:
             self._numbers.give_back(taker)
             raise
 
+    def _draw_into(self, out: NDArray[Any], first: int, size: int, progress: Progress) -> Samples:
+        """``out`` is the user's, and may have any strides."""
+        graph, spins = self._draws.model.graph, self._draws.spins
+        shape, dtype = ((size, graph.m), np.dtype(bool)) if spins is None else ((size, graph.n), spins.dtype)
+        if not isinstance(out, np.ndarray) or out.dtype != dtype:
+            found = getattr(out, "dtype", type(out).__name__)
+            raise TypeError(f"out must be a NumPy array of {dtype}, not {found}")
+        if out.shape != shape:
+            raise ValueError(f"out must have shape {shape}, not {out.shape}")
+        if not out.flags.writeable:
+            raise ValueError("out is read-only")
+        samples = self._draws.collect(first, size, self._workers, progress, out if out.flags.carray else None)
+        samples._measure_now()
+        if not out.flags.carray:
+            out[...] = np.asarray(samples)
+            setattr(samples, "bonds" if spins is None else "spins", out)
+        return samples
+
     def __repr__(self) -> str:
-        drawing = self._drawing
-        return f"Sampler({drawing.model!r}, method={drawing.plan.method!r}, next={self._numbers.next})"
+        return f"Sampler({self._draws.model!r}, method={self._draws.method!r}, next={self._numbers.next})"

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ferrospin._models.ising import Ising
-from ferrospin._models.model import Model, SpinModel
+from ferrospin._models.model import Model, Spins, spins_of
 from ferrospin._sampling import tables
 from ferrospin._seeds import Seed
 
@@ -80,24 +79,24 @@ class Samples:
     @property
     def energy(self) -> NDArray[np.float64] | None:
         """H of each sample, worked out from ``spins`` when first asked for."""
-        if self._energy is None and isinstance(self._model, SpinModel) and self.spins is not None:
-            self._energy = self._model._energies(self._rows(self._model))
+        if self._energy is None and self.spins is not None and (kind := spins_of(self._model)):
+            self._energy = kind.energies(self._rows(kind))
         return self._energy
 
     @property
     def magnetization(self) -> NDArray[np.float64] | None:
         """The mean spin of each sample. For Potts, (q * largest colour's share - 1) / (q - 1)."""
-        if self._magnetization is None and isinstance(self._model, SpinModel) and self.spins is not None:
-            self._magnetization = self._model._magnetizations(self._rows(self._model))
+        if self._magnetization is None and self.spins is not None and (kind := spins_of(self._model)):
+            self._magnetization = kind.magnetizations(self._rows(kind))
         return self._magnetization
 
     def _measure_now(self) -> None:
         """For spins in an array that its owner will fill again."""
         self._energy, self._magnetization = self.energy, self.magnetization
 
-    def _rows(self, model: SpinModel) -> NDArray[Any]:
+    def _rows(self, kind: Spins) -> NDArray[Any]:
         """The spins as kernels need them, even if the caller has reshaped or replaced the array."""
-        return np.ascontiguousarray(self.spins, model._spin_type).reshape(len(self), model.graph.n)
+        return np.ascontiguousarray(self.spins, kind.dtype).reshape(len(self), self._model.graph.n)
 
     def to_binary(self, *, dtype: DTypeLike | None = None) -> NDArray[Any]:
         """Ising spins as 0 and 1, the variables of ``Ising.from_binary`` and of dimod's ``BINARY``.
@@ -105,7 +104,7 @@ class Samples:
         They are int8, in which a product such as ``b.T @ b`` wraps round past 127: for that, pass
         ``dtype=int`` or ``dtype=float``.
         """
-        if not isinstance(self._model, Ising):
+        if not ((kind := spins_of(self._model)) and kind.signed):
             raise TypeError(f"only Ising spins convert to 0 and 1, not those of {type(self._model).__name__}")
         return tables.as_type((np.asarray(self) > 0).view(np.int8), dtype)
 

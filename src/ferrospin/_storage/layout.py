@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._models.model import Model, SpinModel
+from ferrospin._models.model import Model, spins_of
 from ferrospin._seeds import Seed
 from ferrospin._storage.archive import Archive, add_array
 from ferrospin._storage.documents import as_document, read_document
@@ -41,8 +41,8 @@ class Column(NamedTuple):
 def columns(model: Model, size: int, bonds: bool) -> dict[str, Column]:
     """The arrays that ``size`` samples have, by name."""
     found = {}
-    if isinstance(model, SpinModel):
-        found["spins"] = Column(model._spin_type, (size, model.graph.n))
+    if spins := spins_of(model):
+        found["spins"] = Column(spins.dtype, (size, model.graph.n))
     if bonds or not found:
         found["bonds"] = Column(np.dtype(bool), (size, model.graph.m))
     return found | {"work": Column(np.dtype(np.int64), (size,))}
@@ -54,10 +54,10 @@ def check_rows(model: Model, rows: Mapping[str, NDArray[Any]]) -> None:
         array = rows.get(name)
         if not isinstance(array, np.ndarray) or (array.dtype, array.shape) != (dtype, shape):
             raise ValueError(f"{name} must be an array of {dtype} with shape {shape}")
-    if isinstance(model, SpinModel):
+    if spins := spins_of(model):
         step = _CHECKED_AT_ONCE // (model.graph.n + 1) + 1
         for first in range(0, len(rows["work"]), step):
-            model._check_states(rows["spins"][first : first + step], "spins")
+            spins.check(rows["spins"][first : first + step], "spins")
     if "bonds" in rows and rows["bonds"].view(np.uint8).max(initial=0) > 1:
         raise ValueError("bonds holds bytes other than 0 and 1")
 

@@ -1,9 +1,24 @@
-"""The paper's contraction of a bond problem, and the bound on its error."""
+"""The paper's contraction, as a reduction, and the bound on its error."""
 
 import math
 
-from ferrospin._models.bonds import BondProblem
+import numpy as np
+
+from ferrospin._graph.values import Values
+from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.contraction.blocks import Blocks, strong_blocks, too_weak
+from ferrospin._reduce.kernels import Unmerge
+from ferrospin._reduce.reduction import Reduction
+
+_HUGE = 700.0  # exp overflows soon after
+
+
+def capacity(rate: Values, q: float) -> Values:
+    """-log(1 - rho), for rho = p / (p + q (1 - p)): a cut is closed with chance exp(-its total) at most."""
+    if isinstance(rate, float):
+        return math.log1p(math.expm1(rate) / q) if rate < _HUGE else max(rate - math.log(q), 0.0)
+    exact = np.log1p(np.expm1(np.minimum(rate, _HUGE)) / q)
+    return np.where(rate < _HUGE, exact, np.maximum(rate - math.log(q), 0.0))
 
 
 def capacity_threshold(n: int, eta: float) -> float:
@@ -22,24 +37,21 @@ def contraction_error(n: int, eta: float) -> float:
     return eta / n or eta
 
 
-def find_blocks(problem: BondProblem, eta: float, strengths: str) -> Blocks | None:
-    """The blocks of bond vertices that may be contracted, if there are any."""
-    graph, rate = problem.graph, problem.rate
+def find_blocks(problem: SpinProblem, eta: float, strengths: str) -> Blocks | None:
+    """The blocks of a ferromagnet's vertices that may be contracted, if there are any."""
+    graph, coupling = problem.graph, problem.coupling
     threshold = capacity_threshold(graph.n, eta)
     # Most calls end here, without a logarithm for each edge.
-    strongest = problem if isinstance(rate, float) else problem._replace(rate=float(rate.max(initial=0)))
-    if too_weak(graph, float(strongest.capacity()), threshold):
+    strongest = coupling if isinstance(coupling, float) else float(coupling.max(initial=0))
+    if too_weak(graph, float(capacity(strongest / problem.scale, problem.q)), threshold):
         return None
-    return strong_blocks(graph, problem.capacity(), threshold, strengths)
+    return strong_blocks(graph, capacity(problem.rate(), problem.q), threshold, strengths)
 
 
-def contract(problem: BondProblem, eta: float, strengths: str = "auto") -> tuple[BondProblem, float]:
-    """The problem with its strong blocks merged, and the error of that, which is at most ``eta``.
-
-    If nothing contracts, or ``eta`` is 0, these are the problem itself and 0.0.
-    """
-    blocks = find_blocks(problem, eta, strengths) if eta else None
+def contract(problem: SpinProblem, eps: float, strengths: str = "auto") -> Reduction | None:
+    """Merge the strong blocks, at an error of at most ``eps``. An ``eps`` of 0 allows none."""
+    blocks = find_blocks(problem, eps, strengths) if eps else None
     if blocks is None:
-        return problem, 0.0
+        return None
     count, block = blocks
-    return problem.merged(block, count), contraction_error(len(block), eta)
+    return Reduction(problem.merged(block, count), Unmerge(block), 0.0, contraction_error(len(block), eps))

@@ -8,11 +8,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
 from ferrospin._connectivity.kernels import components
-from ferrospin._models.bonds import BondProblem
-from ferrospin._models.model import Model, SpinModel, check_model
+from ferrospin._models.merged import merged_model
+from ferrospin._models.model import Model, problem_of, spins_of
+from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.contraction.blocks import RULES, Blocks, common_value, edges_needed
-from ferrospin._reduce.contraction.contraction import capacity_threshold, contraction_error, find_blocks
-from ferrospin._reduce.contraction.merged_models import merged_model
+from ferrospin._reduce.contraction.contraction import (
+    capacity,
+    capacity_threshold,
+    contraction_error,
+    find_blocks,
+)
+from ferrospin._reduce.kernels import crossing
+from ferrospin._reduce.pin import sites
+from ferrospin._reduce.standard import ferromagnet
 
 
 class Sparsified:
@@ -61,10 +69,10 @@ class Sparsified:
         A contracted ``RandomCluster`` keeps every edge in its place, those inside a block as loops. Its
         bonds are already the original's, and are returned as they are.
         """
-        model = self._model
-        if not isinstance(model, SpinModel):
-            return _check_bonds(spins, model.graph.m)
-        lifted = model._check_states(spins, "spins").take(self._block, axis=-1)
+        kind = spins_of(self._model)
+        if kind is None:
+            return _check_bonds(spins, self._model.graph.m)
+        lifted = kind.check(spins, "spins").take(self._block, axis=-1)
         if self._flip is not None:
             lifted *= self._flip
         return lifted
@@ -112,37 +120,41 @@ def sparsify(model: Model, eta: float, strengths: str = "auto") -> Sparsified:
     >>> small.lift([1, -1]).tolist()
     [1, 1, -1]
     """
-    model = check_model(model)
+    original = problem_of(model)
     eta = _checks.fraction("eta", eta)
     _checks.choice("strengths", strengths, RULES)
-    problem = model._bond_problem()
+    problem, lift, *_ = ferromagnet(model)
     threshold, blocks = _shown_threshold(problem, eta), find_blocks(problem, eta, strengths)
     if blocks is None:
         return Sparsified(model, np.arange(model.graph.n, dtype=np.int32), None, threshold, 0.0)
-    block, settled = _model_blocks(problem, blocks)
-    merged, flip = merged_model(model, block, settled)
+    block, settled = _model_blocks(original, problem.ghost, blocks)
+    flipped = lift.of_zeros()[: model.graph.n] if lift else np.zeros(0)
+    sign = np.where(flipped, np.int8(-1), np.int8(1)) if flipped.any() else None
+    merged, flip = merged_model(model, block, settled, crossing(model.graph.edges, block), sign)
     return Sparsified(merged, block, flip, threshold, contraction_error(problem.graph.n, eta))
 
 
-def _shown_threshold(problem: BondProblem, eta: float) -> float:
-    threshold, rate = capacity_threshold(problem.graph.n, eta), common_value(problem.rate)
+def _shown_threshold(problem: SpinProblem, eta: float) -> float:
+    threshold, rate = capacity_threshold(problem.graph.n, eta), common_value(problem.rate())
     if rate is None:
         return threshold
-    capacity = float(problem._replace(rate=rate).capacity())
-    return edges_needed(capacity, threshold) if capacity and threshold / capacity < math.inf else math.inf
+    each = float(capacity(rate, problem.q))
+    return edges_needed(each, threshold) if each and threshold / each < math.inf else math.inf
 
 
-def _model_blocks(problem: BondProblem, blocks: Blocks) -> tuple[NDArray[np.int32], int | None]:
+def _model_blocks(
+    original: SpinProblem, ghost: int | None, blocks: Blocks
+) -> tuple[NDArray[np.int32], int | None]:
     """The block of each of the model's own vertices, and the block that holds the ghost, if any does."""
     count, block = blocks
-    if problem.site is None:
+    if ghost is None:
         return block, None
     # As components of the graph that ties each vertex to its block, they come in the vertices' order.
-    n = len(problem.site)
+    n = original.graph.n
     _, number = components(
-        n + count, np.column_stack([np.arange(n, dtype=np.int32), n + block[problem.site]])
+        n + count, np.column_stack([np.arange(n, dtype=np.int32), n + block[sites(original)]])
     )
-    settled = int(number[n + block[problem.ghost]])
+    settled = int(number[n + block[ghost]])
     return number[:n], settled if settled <= number[:n].max() else None
 
 

@@ -14,18 +14,12 @@ from ferrospin._connectivity.kernels import adjacency
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from ferrospin._connectivity.arcs cimport Arcs, arcs_of
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
 ctypedef int32_t weight_t  # from 1 to 2**30
 ctypedef int64_t total_t   # a sum of weights
-
-
-cdef struct Arcs:
-    const edge_t* first  # the arcs of v are first[v] up to first[v + 1]
-    const vertex_t* neighbour
-    const edge_t* edge
-    const weight_t* weight  # by edge; NULL if every edge weighs 1
 
 
 cdef inline weight_t weight_of(const Arcs* arcs, edge_t arc) noexcept nogil:
@@ -44,12 +38,12 @@ cdef class WeightedGraph:
         self.n, self.m, self.edges, self.weights, self.vertices = n, len(edges), edges, weights, vertices
 
     cdef Arcs arcs(self) except *:
-        """The edges by vertex, valid as long as the graph. There must be an edge that is no loop."""
+        """The edges by vertex, valid as long as the graph."""
         if self._adjacency is None:
             self._adjacency = adjacency(self)
-        cdef const edge_t[::1] first = self._adjacency[0], edge = self._adjacency[2]
-        cdef const vertex_t[::1] neighbour = self._adjacency[1]
-        return Arcs(&first[0], &neighbour[0], &edge[0], start_of(self.weights))
+        cdef Arcs arcs = arcs_of(self._adjacency)
+        arcs.weight = start_of(self.weights)
+        return arcs
 
     def degrees(self):
         """The weight at each vertex. The array is kept, and must not be changed."""

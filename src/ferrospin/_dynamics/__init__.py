@@ -1,1 +1,0 @@
-"""The engines: compiled, resumable Markov chains."""

@@ -1,4 +1,0 @@
-from ferrospin._embedding.header cimport Table
-
-
-cdef void offer_connectivity(Table* table) noexcept nogil

@@ -1,1 +1,0 @@
-# Everything here is for compiled code: see include/ferrospin.h.

@@ -1,0 +1,1 @@
+"""Markov chains, which go on from a sample."""

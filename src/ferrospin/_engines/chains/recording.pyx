@@ -1,0 +1,32 @@
+"""The kernel that moves a `Chain` on."""
+
+from libc.stdint cimport int64_t, uint64_t
+
+from ferrospin._engines.spin_rows cimport SpinRows, spin_rows, write_spins
+
+
+cdef class Recording(Kernel):
+    """A unit is `thin` sweeps, after which the state goes into a row of `states`, unless that is None."""
+
+    cdef SwendsenWang chain
+    cdef SpinRows rows
+    cdef uint64_t until, thin
+
+    def __init__(self, SwendsenWang chain not None, Py_ssize_t size, uint64_t thin, states, spins):
+        self.chain, self.until, self.thin, self.rows = chain, chain.sweeps, thin, spin_rows(states, spins)
+        self.assign(size, states)
+
+    cdef int begin(self) except -1 nogil:
+        self.until += self.thin
+        return 0
+
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        while self.chain.sweeps < self.until:
+            if budget[0] <= 0:
+                return PAUSED
+            self.chain.sweep(budget)
+        return FINISHED
+
+    cdef void deliver(self, int64_t* budget) noexcept nogil:
+        if self.rows.start:
+            write_spins(self.rows, self.unit, self.chain.colour)

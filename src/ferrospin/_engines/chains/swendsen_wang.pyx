@@ -1,0 +1,171 @@
+"""Swendsen-Wang sweeps, on the model's own vertices and the ghost.
+
+A satisfied edge becomes a bond with probability 1 - exp(-|rate|), and every cluster but the ghost's is
+then flipped or recoloured at random. That keeps the distribution whatever the signs, frustrated or not.
+
+Invariants:
+- The fixed vertices, the ghost among them, count as one cluster, which keeps its colours.
+- `colour` changes only at the end of a sweep, all at once. A sweep's random numbers depend on the seed,
+  the chain's index and `sweeps` alone. So those and `colour` are the whole state.
+- Between sweeps, `root[v]` is the smallest vertex of v's cluster in the last one, and `held` is that of
+  the ghost's.
+"""
+
+import numpy as np
+
+from libc.math cimport exp, expm1, fabs
+from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
+
+from ferrospin._connectivity.union_find cimport find_root, flatten, make_singletons, unite
+from ferrospin._engines.chains.percolation cimport (
+    Ends, differing, draw_alike, hook_bonds, join_bonds, take_words
+)
+from ferrospin._rng cimport (
+    FOR_CHAIN, Sequence, as_seed, next_below, next_word, open_sequence, open_stream, threshold_of
+)
+from ferrospin._types cimport NO_VERTEX, edge_t, threshold_t, vertex_t
+
+
+cdef void* keep(list arrays, array) except? NULL:
+    """The address of a C-ordered array, which lives as long as the list."""
+    arrays.append(array)
+    return <void*><size_t>array.ctypes.data
+
+
+cdef inline uint64_t draw_each(Sequence* sequence, const threshold_t* threshold, int count) noexcept nogil:
+    cdef uint64_t below = 0
+    cdef int bit
+    for bit in range(count):
+        below |= <uint64_t>(next_word(sequence) < threshold[bit]) << bit
+    return below
+
+
+cdef class SwendsenWang:
+    """A chain on a problem `with_ghost`. One thread uses it at a time."""
+
+    def __init__(self, problem, tuple seed):
+        n, m = problem.graph.n, problem.graph.m
+        self.n, self.m, self.colours = n, m, int(problem.q)
+        self.seed = as_seed(seed)
+        self.own, self.fixed = n - bool(problem.fixed), np.fromiter(problem.fixed, np.int32)
+        self.arrays = []
+        self.ends = <Ends*>keep(self.arrays, problem.graph.edges)
+        self.bonds = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
+        self.unsatisfied = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
+        self.root = <vertex_t*>keep(self.arrays, np.empty(n, np.int32))
+        self.colour = <uint32_t*>keep(self.arrays, np.zeros(n, np.uint32))
+        self.flip = <uint8_t*>keep(self.arrays, np.empty(n, np.uint8))
+        self.set_couplings(problem)
+
+    def set_couplings(self, problem):
+        """Take those of another problem on the same graph, between sweeps."""
+        cdef list arrays = []
+        cdef const double[::1] rate = np.atleast_1d(problem.rate())
+        cdef threshold_t* threshold = <threshold_t*>keep(arrays, np.empty(rate.shape[0], np.uint64))
+        cdef edge_t e
+        with nogil:
+            for e in range(rate.shape[0]):
+                threshold[e] = threshold_of(-expm1(-fabs(rate[e])), exp(-fabs(rate[e])))
+        opposed = np.zeros((self.m + 63) // 64 * 64, bool)
+        opposed[:self.m] = problem.coupling < 0
+        words = np.packbits(opposed, bitorder="little").view("<u8").astype(np.uint64)
+        self.opposed, self.threshold, self.rate = <uint64_t*>keep(arrays, words), threshold, rate
+        self.alike, self.known, self.rate_arrays = isinstance(problem.coupling, float), False, arrays
+
+    def load(self, const uint32_t[::1] colour, uint64_t sweeps):
+        """Become chain 0, in the state that it has after so many sweeps."""
+        self.restart(&colour[0] if self.own else self.colour, 0, sweeps)
+
+    cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
+        cdef vertex_t v
+        for v in range(self.own):
+            self.colour[v] = colour[v]
+        self.stream = open_stream(self.seed, index, FOR_CHAIN)
+        self.sweeps, self.hooked, self.joined, self.known = sweeps, 0, 0, False
+
+    cdef bint sweep(self, int64_t* budget) noexcept nogil:
+        """Go on with the sweep in hand, take the cost off the budget, and say whether the sweep ended."""
+        cdef edge_t word, end, words = (self.m + 63) >> 6
+        cdef Py_ssize_t i
+        if self.hooked == 0:
+            self.sequence = open_sequence(self.stream, self.sweeps)
+            make_singletons(self.root, self.n)
+        if self.hooked < words:
+            self.choose_bonds(take_words(self.hooked, words, budget))
+            if self.hooked < words:
+                return False
+            flatten(self.root, self.n)
+        end = take_words(self.joined, words, budget)
+        for word in range(self.joined, end):
+            join_bonds(self.root, self.ends + 64 * word, self.bonds[word])
+        self.joined = end
+        if end < words:
+            return False
+        for i in range(self.fixed.shape[0]):
+            unite(self.root, self.n - 1, self.fixed[i])
+        self.held = find_root(self.root, self.n - 1) if self.fixed.shape[0] else NO_VERTEX
+        if self.colours == 2:
+            self.flip_clusters()
+        else:
+            self.recolour_clusters()
+        self.sweeps, self.hooked, self.joined, self.known = self.sweeps + 1, 0, 0, False
+        budget[0] -= 16 + self.n
+        return True
+
+    cdef const uint64_t* find_unsatisfied(self) noexcept nogil:
+        """A bit for each edge, just after a sweep. The next sweep is spared the same work."""
+        cdef uint64_t edges
+        cdef edge_t word, first
+        for word in range((self.m + 63) >> 6):
+            first = 64 * word
+            edges = UINT64_MAX >> (64 - min(64, self.m - first)) & ~self.bonds[word]  # a bond is satisfied
+            edges &= differing(self.colour, self.ends + first, edges) ^ self.opposed[word]
+            self.unsatisfied[word] = edges
+        self.known = True
+        return self.unsatisfied
+
+    cdef void choose_bonds(self, edge_t end) noexcept nogil:
+        cdef Sequence sequence = self.sequence
+        cdef uint64_t chosen
+        cdef edge_t word, first
+        for word in range(self.hooked, end):
+            first = 64 * word
+            if self.alike:
+                chosen = draw_alike(&sequence, self.threshold[0], min(64, self.m - first))
+            else:
+                chosen = draw_each(&sequence, self.threshold + first, min(64, self.m - first))
+            if self.known:
+                chosen &= ~self.unsatisfied[word]
+            else:
+                chosen &= ~(differing(self.colour, self.ends + first, chosen) ^ self.opposed[word])
+            hook_bonds(self.root, self.ends + first, chosen)
+            self.bonds[word] = chosen
+        self.sequence, self.hooked = sequence, end
+
+    cdef void flip_clusters(self) noexcept nogil:
+        cdef vertex_t* root = self.root
+        cdef uint32_t* colour = self.colour
+        cdef uint8_t* flip = self.flip
+        cdef vertex_t v, top, n = self.n, held = self.held
+        cdef uint64_t word = 0
+        for v in range(n):
+            if v & 63 == 0:
+                word = next_word(&self.sequence)
+                if held >> 6 == v >> 6:
+                    word &= ~(1ULL << (held & 63))
+            # Every vertex takes a coin, and only those of roots are read.
+            flip[v] = word & 1
+            word >>= 1
+            root[v] = top = root[root[v]]
+            colour[v] ^= flip[top]
+
+    cdef void recolour_clusters(self) noexcept nogil:
+        cdef vertex_t* root = self.root
+        cdef uint32_t* colour = self.colour
+        cdef Sequence sequence = self.sequence
+        cdef uint32_t colours = self.colours
+        cdef vertex_t v, top, n = self.n, held = self.held
+        for v in range(n):
+            colour[v] = next_below(&sequence, colours) * <uint32_t>(v != held)
+            root[v] = top = root[root[v]]
+            colour[v] = colour[top]

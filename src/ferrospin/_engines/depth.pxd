@@ -1,0 +1,62 @@
+# How far back coupling from the past starts, in sweeps. The sample does not depend on it; its cost does.
+#
+# An engine calls `first_start` for each sample, `note_meeting` when its chains meet, and `start_deeper` when
+# they reach the present apart. It keeps `halfway` at their disagreement halfway through the attempt.
+
+from libc.math cimport log, sqrt
+from libc.stdint cimport uint64_t
+
+
+cdef struct Depth:
+    uint64_t sweeps  # of the attempt in hand
+    uint64_t cap
+    uint64_t guess   # for the first sample
+    bint retried
+    double halfway
+    # Running moments of the number of sweeps that the chains take to meet.
+    double count
+    double mean
+    double variance
+
+
+cdef inline Depth new_depth(cap, uint64_t guess) except *:
+    """`cap` may be None."""
+    return Depth(0, 1ULL << 62 if cap is None else min(cap, 2**62), guess, False, 0, 0, 0, 0)
+
+
+cdef inline void first_start(Depth* depth) noexcept nogil:
+    """Meeting times have an exponential tail, and the mean cost is least if about one start in 12 fails."""
+    cdef uint64_t likely = <uint64_t>(depth.mean + 1.5 * sqrt(depth.variance) + 0.5)
+    depth.sweeps, depth.retried = min(max(likely, 1ULL) if depth.count else depth.guess, depth.cap), False
+
+
+cdef inline void note_meeting(Depth* depth, double sweeps) noexcept nogil:
+    """A retry is known to be slow, and was counted when the first attempt failed."""
+    if depth.retried and depth.count:
+        return
+    # Old observations fade, since the couplings may change.
+    depth.count = min(depth.count + 1, 64.0)
+    cdef double surprise = sweeps - depth.mean, share = 1 / depth.count
+    if depth.count == 1:
+        depth.mean, depth.variance = sweeps, sweeps * sweeps / 40
+    else:
+        depth.mean += share * surprise
+        depth.variance = (1 - share) * (depth.variance + share * surprise * surprise)
+
+
+cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:
+    """After a failure with so much disagreement left. False if the attempt was at the cap.
+
+    Growing by at least a third keeps the total work within a constant of the last try.
+    """
+    cdef uint64_t sweeps = depth.sweeps
+    if sweeps == depth.cap:
+        return False
+    # The sweeps in which disagreement falls by a factor e.
+    cdef double decay = sweeps / 2.0 / max(log((depth.halfway + 1) / (left + 1)), 0.5)
+    if depth.count:
+        note_meeting(depth, sweeps + 0.5 + min(decay, 0.5 * sweeps))
+    sweeps += 1 + <uint64_t>min(max(1.2 * decay * (log(left) + 2.5), sweeps / 3.0), sweeps + 24.0)
+    # Going straight to a cap that is near keeps a failure to twice the cap's cost.
+    depth.sweeps, depth.retried = sweeps if sweeps <= depth.cap // 2 else depth.cap, True
+    return True

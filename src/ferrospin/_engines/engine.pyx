@@ -1,0 +1,68 @@
+"""What all engines share: from a finished sample of a reduced problem, through its lift, to a model's row."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free
+
+from ferrospin._engines.spin_rows cimport spin_rows, write_spins
+from ferrospin._memory cimport allocate
+from ferrospin._reduce.kernels cimport Sample
+from ferrospin._rng cimport as_seed
+from ferrospin._types cimport NO_VERTEX, edge_t
+
+
+cdef class Engine(Kernel):
+    """A kernel whose units are samples of a `Reduction` that has no field, and no fixed vertex but a ghost.
+
+    A subclass gives `begin`, `advance`, which adds to `work`, the two `write_` methods, and `set_couplings`.
+    What it draws must depend on `seed` and `index` alone, and not on the samples drawn before.
+    """
+
+    def __init__(self, reduction, max_sweeps=None):
+        problem = reduction.problem
+        self.n, self.m, self.q = problem.graph.n, problem.graph.m, problem.q
+        self.ghost = problem.ghost if problem.fixed else NO_VERTEX
+        self.lift, self.max_sweeps = reduction.lift, max_sweeps
+        cdef size_t room = self.n if self.lift is None else max(self.n, self.lift.n)
+        self.colour = <uint32_t*>allocate(room * (1 + <int>(self.lift is not None)), sizeof(uint32_t))
+        self.spare = self.colour + room
+
+    def __dealloc__(self):
+        free(self.colour)
+
+    def set_couplings(self, problem):
+        """Take those of another problem on the same graph, between samples."""
+        raise NotImplementedError
+
+    cdef void write_colours(self, uint32_t colours) noexcept nogil:
+        """Set `colour` for the finished sample."""
+
+    cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
+        """Write 1 or 0 for each of the first `count` edges of the finished sample, loops included."""
+
+    def aim(self, tuple seed, uint64_t first, rows, spins=None):
+        """Take on the samples from number `first`, one for each of `rows`, whose spins `spins` describes."""
+        states, bonds, work = rows
+        cdef int64_t[::1] works = work
+        cdef uint8_t[:, ::1] opened
+        self.seed = as_seed(seed)
+        self.index, self.work = first, 0
+        self.spins, self.bonds, self.bond_count = spin_rows(states, spins), NULL, 0
+        if bonds is not None and bonds.size:
+            opened = bonds.view("u1")
+            self.bonds, self.bond_count = &opened[0, 0], opened.shape[1]
+        self.works = &works[0] if works.shape[0] else NULL
+        self.assign(works.shape[0], rows)
+
+    cdef void deliver(self, int64_t* budget) noexcept nogil:
+        cdef Sample sample = Sample(self.colour, self.spare, NULL, self.seed, self.index)
+        if self.bonds:
+            sample.bonds = self.bonds + self.unit * self.bond_count
+            self.write_bonds(sample.bonds, self.bond_count)
+        if self.spins.start:
+            self.write_colours(self.spins.colours)
+            if self.lift is not None:
+                self.lift.apply(&sample)
+            write_spins(self.spins, self.unit, sample.colour)
+        self.works[self.unit] = self.work
+        self.index, self.work = self.index + 1, 0
+        budget[0] -= 16 + self.n + self.spins.n + self.bond_count

@@ -1,0 +1,6 @@
+include "kernel.pxd"
+include "engine.pxd"
+include "sweep/layout.pxd"
+include "sweep/coupled.pxd"
+include "sweep/sweep_scan.pxd"
+include "chains/swendsen_wang.pxd"

@@ -1,0 +1,75 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from ferrospin._models.model import Spins
+from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.reduction import Reduction
+from ferrospin._seeds import Seed
+
+BUDGET: int
+HAS_VECTORS: bool
+
+@disjoint_base
+class Kernel:
+    @property
+    def done(self) -> bool: ...
+    @property
+    def stuck(self) -> bool: ...
+    def run(self, budget: int = ...) -> int: ...
+
+@disjoint_base
+class Engine(Kernel):
+    def __init__(self, reduction: Reduction, max_sweeps: int | None = None) -> None: ...
+    @property
+    def max_sweeps(self) -> int | None: ...
+    def set_couplings(self, problem: SpinProblem) -> None: ...
+    def aim(self, seed: Seed, first: int, rows: tuple[Any, Any, Any], spins: Spins | None = None) -> None: ...
+
+@disjoint_base
+class SweepScan(Engine): ...
+
+@disjoint_base
+class SweepMeeting(Engine): ...
+
+@disjoint_base
+class SingleSpin(Engine): ...
+
+@disjoint_base
+class RandomScan(Engine): ...
+
+class RandomMeeting(Engine): ...
+
+@disjoint_base
+class Glauber(Engine):
+    def __init__(
+        self,
+        reduction: Reduction,
+        edge_of: NDArray[np.int32],
+        first: NDArray[np.int64],
+        counts: NDArray[np.int64],
+    ) -> None: ...
+
+@disjoint_base
+class JerrumSinclair(Engine):
+    def __init__(self, reduction: Reduction, steps: int) -> None: ...
+
+def thin_to_even(
+    n: int, edges: NDArray[np.int32], rows: NDArray[np.uint8], seed: Seed, first: int
+) -> None: ...
+
+@disjoint_base
+class SwendsenWang:
+    def __init__(self, problem: SpinProblem, seed: Seed) -> None: ...
+    @property
+    def sweeps(self) -> int: ...
+    def set_couplings(self, problem: SpinProblem) -> None: ...
+    def load(self, colour: NDArray[np.uint32], sweeps: int) -> None: ...
+
+@disjoint_base
+class Recording(Kernel):
+    def __init__(
+        self, chain: SwendsenWang, size: int, thin: int, states: NDArray[Any] | None, spins: Spins
+    ) -> None: ...

@@ -1,0 +1,1 @@
+"""The engine for frustrated models: coupling from the past on single spins."""

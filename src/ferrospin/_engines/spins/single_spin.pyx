@@ -1,0 +1,188 @@
+"""Coupling from the past on single-spin heat-bath updates, with a bounding chain (Huber, 1998).
+
+An update draws a logistic variate x, and sets the spin to +1 exactly when x is below the local field.
+Each vertex holds the least and the greatest spin that any start could have given it. Invariants:
+
+- x depends on (seed, index, sweeps before now, vertex) alone, and never on the field.
+- A local field and its two bounds are summed in one order. Rounded addition is monotone, so the bounds
+  hold exactly, and bounds that meet from one depth meet in the same state from every greater one.
+- The ghost, if there is one, has the last place and stays +1.
+"""
+
+from libc.math cimport INFINITY, ldexp, log
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ferrospin._engines.depth cimport Depth, first_start, new_depth, note_meeting, start_deeper
+from ferrospin._memory cimport allocate
+from ferrospin._portable cimport rarely
+from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, Bits, Stream, bits_at, open_stream
+from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
+
+
+cdef enum:
+    CELLS = 256     # one random byte picks the cell of x, which nearly always decides the update
+    PER_DRAW = 16   # bytes in one draw of the generator
+    STRETCH = 1024    # vertices between looks at the budget; a multiple of PER_DRAW
+    ARCS_PER_UPDATE = 8  # what costs as much as one unit of budget
+    ARCS_PER_VERTEX = 4  # the fixed cost of an update
+
+# The default cap is the depth at which one attempt reads this many arcs, which takes some tens of seconds.
+cdef object ARCS_AT_THE_CAP = 2**34
+cdef double[2] SPIN = [-1.0, 1.0]
+
+
+cdef struct Neighbours:
+    const edge_t* first
+    const int32_t* source   # where in `bound` the spin is that makes the arc's term least
+    const double* coupling
+    uint8_t* bound          # vertex v's least spin at 2v and its greatest at 2v + 1, as places in SPIN
+
+
+cdef class SingleSpin(Engine):
+    """Exact samples at q = 2, whatever the signs. Here a vertex is known by its place in a sweep."""
+
+    cdef Neighbours neighbours
+    cdef const vertex_t[::1] place
+    cdef tuple arrays
+    cdef double scale
+    cdef double cell_floor[CELLS + 1]
+    cdef Stream updates
+    cdef Stream refinement
+    cdef Depth depth
+    cdef vertex_t free_count
+    cdef uint64_t remaining  # sweeps still to do in this attempt, counting the one in hand
+    cdef vertex_t position   # in that sweep
+    cdef vertex_t undecided  # vertices before `position` whose bounds differ
+    cdef bint met
+
+    def __init__(self, reduction, max_sweeps=None):
+        Engine.__init__(self, reduction, max_sweeps)
+        self.free_count = self.n - <int>(self.ghost != NO_VERTEX)
+        self.neighbours.bound = <uint8_t*>allocate(2 * <size_t>self.n, 1)
+        memset(self.neighbours.bound, 1, 2 * <size_t>self.n)
+        self.set_couplings(reduction.problem)
+        if max_sweeps is None:
+            sweep = self.neighbours.first[self.free_count] + ARCS_PER_VERTEX * <object>(self.free_count + 1)
+            self.max_sweeps = min(max(ARCS_AT_THE_CAP // sweep, 128), 2**24)
+        self.depth = new_depth(self.max_sweeps, 2)
+
+    def set_couplings(self, problem):
+        cdef const edge_t[::1] first
+        cdef const int32_t[::1] source
+        cdef const double[::1] coupling
+        cdef int cell
+        self.place, first, source, coupling, self.scale = merged_arcs(problem, self.ghost)
+        self.arrays, self.neighbours.first = (first, source, coupling), &first[0]
+        if source.shape[0]:
+            self.neighbours.source, self.neighbours.coupling = &source[0], &coupling[0]
+        self.cell_floor[0], self.cell_floor[<int>CELLS] = -INFINITY, INFINITY
+        for cell in range(1, CELLS):
+            self.cell_floor[cell] = self.scale * log(<double>cell / (CELLS - cell))
+
+    def __dealloc__(self):
+        free(self.neighbours.bound)
+
+    cdef int begin(self) except -1 nogil:
+        self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
+        self.refinement = open_stream(self.seed, self.index, FOR_REFINEMENT)
+        first_start(&self.depth)
+        self.start()
+        return 0
+
+    cdef void start(self) noexcept nogil:
+        cdef vertex_t v
+        self.remaining, self.depth.halfway = self.depth.sweeps, self.free_count
+        self.position, self.undecided, self.met = 0, 0, False
+        for v in range(self.free_count):
+            self.neighbours.bound[2 * v] = 0
+            self.neighbours.bound[2 * v + 1] = 1
+
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        cdef vertex_t start, end, left
+        while budget[0] > 0:
+            start, end = self.position, min(self.position + STRETCH, self.free_count)
+            if self.met:
+                self.update_block(start, end, True)
+            else:
+                self.undecided += self.update_block(start, end, False)
+            self.position = end
+            self.work += end - start
+            budget[0] -= 2 + end - start
+            budget[0] -= (self.neighbours.first[end] - self.neighbours.first[start]) // ARCS_PER_UPDATE
+            if end < self.free_count:
+                continue
+            left = self.end_sweep()
+            if self.remaining:
+                continue
+            if self.met:
+                return FINISHED
+            if not start_deeper(&self.depth, left):
+                return STUCK
+            self.start()
+        return PAUSED
+
+    cdef inline vertex_t end_sweep(self) noexcept nogil:
+        """Returns how many vertices are undecided."""
+        cdef vertex_t left = self.undecided
+        self.remaining -= 1
+        if not self.met and not left:
+            self.met = True
+            note_meeting(&self.depth, self.depth.sweeps - self.remaining)
+        if self.remaining == (self.depth.sweeps + 1) // 2:
+            self.depth.halfway = left
+        self.position = self.undecided = 0
+        return left
+
+    cdef inline int update_block(self, vertex_t start, vertex_t end, bint met) noexcept nogil:
+        """Update these vertices in turn, and count those left undecided."""
+        cdef uint8_t cells[STRETCH]
+        cdef Neighbours neighbours = self.neighbours
+        cdef Py_ssize_t v, arc
+        cdef double least, greatest, floor, ceiling, x
+        cdef int low, high, undecided = 0
+        draw_cells(self.updates, self.remaining, start, end, cells)
+        for v in range(start, end):
+            least = greatest = 0.0
+            for arc in range(neighbours.first[v], neighbours.first[v + 1]):
+                least += neighbours.coupling[arc] * SPIN[neighbours.bound[neighbours.source[arc]]]
+                if not met:
+                    greatest += neighbours.coupling[arc] * SPIN[neighbours.bound[neighbours.source[arc] ^ 1]]
+            if met:
+                greatest = least
+            floor, ceiling = self.cell_floor[cells[v - start]], self.cell_floor[cells[v - start] + 1]
+            low, high = ceiling < least, ceiling < greatest
+            if rarely((floor < least) + (floor < greatest) != low + high):
+                x = min(max(self.variate(v, cells[v - start]), floor), ceiling)
+                low, high = x < least, x < greatest
+            neighbours.bound[2 * v] = low
+            neighbours.bound[2 * v + 1] = high
+            undecided += low ^ high
+        return undecided
+
+    cdef double variate(self, vertex_t v, int cell) noexcept nogil:
+        """x, from 64 more bits. Each tail is measured from its own end, so neither is rounded away."""
+        cdef uint64_t word = bits_at(self.refinement, self.remaining, v).low
+        cdef double below = cell + ldexp(<double>word + 0.5, -64)
+        cdef double above = (CELLS - 1 - cell) + ldexp(<double>~word + 0.5, -64)
+        return self.scale * log(below / above)
+
+    cdef void write_colours(self, uint32_t colours) noexcept nogil:
+        cdef vertex_t v
+        for v in range(self.n):
+            self.colour[v] = 1 - self.neighbours.bound[2 * self.place[v]]
+
+
+cdef inline void draw_cells(
+    Stream stream, uint64_t sweep, vertex_t start, vertex_t end, uint8_t* cells
+) noexcept nogil:
+    """A byte for each vertex, the same on either byte order."""
+    cdef Bits bits
+    cdef int draw, byte
+    for draw in range((end - start + PER_DRAW - 1) // PER_DRAW):
+        bits = bits_at(stream, sweep, start // PER_DRAW + draw)
+        for byte in range(8):
+            cells[PER_DRAW * draw + byte] = <uint8_t>(bits.low >> 8 * byte)
+        for byte in range(8):
+            cells[PER_DRAW * draw + 8 + byte] = <uint8_t>(bits.high >> 8 * byte)

@@ -1,0 +1,1 @@
+"""The default engine: coupling from the past on edges in a fixed order."""

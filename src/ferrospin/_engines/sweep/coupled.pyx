@@ -1,0 +1,163 @@
+"""Two random-cluster Glauber chains, one above the other, swept in a fixed order on shared random numbers.
+
+In a fixed order an edge that opens now is next looked at one sweep later, so it goes into an expiry forest
+and is never deleted. The edge being updated expires exactly now, which leaves it out of its own query.
+
+Sweeps are grouped in *epochs*, each within one window of the schedule. Fates are drawn during an epoch's
+first sweep, no edge is inserted beyond its last, and the 32-bit clock is rebased after it.
+"""
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ferrospin._connectivity.expiry cimport link_t, rebase
+from ferrospin._engines.sweep.block cimport (
+    APART, BOUNDING, LONGEST_BLOCK, MET, Block, Mode, Scratch, run_block, try_block_avx2)
+from ferrospin._engines.sweep.schedule cimport (
+    GROUP, PADDING, WINDOW, classify, coarsen, fate_t, has_avx2, prepare_avx2, settle_ties)
+from ferrospin._engines.thresholds cimport Thresholds, thresholds_of
+from ferrospin._memory cimport allocate
+from ferrospin._parallel.signals cimport spend
+from ferrospin._portable cimport prefer_large_pages
+from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, open_stream
+from ferrospin._types cimport edge_t, tick_t
+
+from ferrospin._graph.derived import derived
+
+cdef enum:
+    # From ORIGIN to ORIGIN + CLOCK_RANGE, a link read as a double is a normal number.
+    CLOCK_RANGE = 0x7FD00000
+    # Below these sizes, updating a block at once does not pay.
+    FEWEST_EDGES_AT_ONCE = 6000
+    SHORTEST_AT_ONCE = 48
+
+prepare_avx2()
+HAS_VECTORS = has_avx2()
+
+
+cdef class CoupledChains(Engine):
+    """The sweeps themselves; subclasses decide where they start and stop."""
+
+    def __init__(self, reduction, max_sweeps=None):
+        Engine.__init__(self, reduction, max_sweeps)
+        self.layout = derived(reduction.problem.graph, Layout)
+        self.swept, self.vector = self.layout.swept, has_avx2()
+        self.longest_epoch = min(<edge_t>WINDOW, CLOCK_RANGE // max(self.swept, 1) - 1)
+        self.forest = <link_t*>allocate(2 * <size_t>self.n, sizeof(link_t))
+        prefer_large_pages(self.forest, 2 * <size_t>self.n * sizeof(link_t))
+        self.fates = <fate_t*>allocate(self.swept + PADDING, sizeof(fate_t))
+        self.choose_blocks(self.vector and self.swept >= FEWEST_EDGES_AT_ONCE)
+        self.set_couplings(reduction.problem)
+
+    def __dealloc__(self):
+        free(self.forest)
+        free(self.fates)
+        free(self.coarse)
+        free(self.scratch)
+
+    cdef int choose_blocks(self, bint at_once) except -1:
+        """Whether to try each block of edges at once, which needs AVX2. It changes no result."""
+        free(self.scratch)
+        self.scratch, self.block_length = NULL, 2 * SHORTEST_AT_ONCE if at_once else 512
+        if at_once:
+            self.scratch = <Scratch*>allocate(1, sizeof(Scratch))
+        return 0
+
+    def set_couplings(self, problem):
+        cdef const double[::1] each
+        cdef Py_ssize_t first, spent = 0
+        coupling = problem.coupling
+        cdef bint alike = isinstance(coupling, float) or self.m == 0
+        cdef uint32_t* room = <uint32_t*>allocate(1 if alike else self.m + PADDING, sizeof(uint32_t))
+        free(self.coarse)
+        self.coarse, self.alike, self.scale, self.coupling_owner = room, alike, problem.scale, coupling
+        if alike:
+            self.common_coupling, self.coupling = coupling if self.m else 0.0, &self.common_coupling
+        else:
+            each = coupling
+            self.coupling = &each[0]
+        with nogil:
+            for first in range(0, 1 if alike else self.m, 4096):
+                self.load_couplings(first, first + 4096)
+                spend(&spent, 4096)
+
+    cdef void load_couplings(self, edge_t first, edge_t end) noexcept nogil:
+        """Take note of the values behind `coupling`, for those places. This allocates nothing."""
+        cdef edge_t place
+        for place in range(first, min(end, min(self.m, 1) if self.alike else self.m)):
+            self.coarse[place] = coarsen(self.thresholds(self.layout.edge[place]))
+
+    cdef Thresholds thresholds(self, edge_t e) noexcept nogil:
+        return thresholds_of(self.coupling[0 if self.alike else e] / self.scale, self.q)
+
+    cdef void restart(self, uint64_t depth, Mode mode) noexcept nogil:
+        """Go `depth` sweeps back, with no edge open in either chain."""
+        memset(self.forest, 0, 2 * <size_t>self.n * sizeof(link_t))
+        self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
+        self.refinement = open_stream(self.seed, self.index, FOR_REFINEMENT)
+        self.remaining, self.mode = depth, mode
+        self.epoch_done = self.place = 0
+
+    cdef bint sweep(self, int64_t* budget) noexcept nogil:
+        """Go on with the sweep, and say whether it ended within the budget."""
+        cdef edge_t end
+        if self.place == 0:
+            self.disputed = 0
+            if self.epoch_done == 0:
+                self.epoch_length = min(<int>((self.remaining - 1) % WINDOW) + 1, self.longest_epoch)
+        while self.place < self.swept:
+            if budget[0] <= 0:
+                return False
+            end = min(self.place + self.block_length, self.swept)
+            if self.epoch_done == 0:
+                self.foresee(end)
+            self.update(end)
+            budget[0] -= end - self.place
+            self.place = end
+        self.work += self.swept
+        self.remaining -= 1
+        self.epoch_done += 1
+        self.place = 0
+        self.mode = APART if self.disputed else MET
+        if self.epoch_done == self.epoch_length:
+            rebase(self.forest, self.n, ORIGIN + <tick_t>self.epoch_length * self.swept, ORIGIN)
+            budget[0] -= self.n
+            self.epoch_done = 0
+        return True
+
+    cdef void foresee(self, edge_t end) noexcept nogil:
+        """Draw the fates of a block of edges for the epoch that begins."""
+        cdef uint64_t group, newest = self.remaining - self.epoch_length, oldest = self.remaining - 1
+        cdef fate_t epoch = ((1U << self.epoch_length) - 1) * 0x10001U << (WINDOW - 1 - oldest % WINDOW)
+        cdef fate_t* fates = self.fates
+        cdef edge_t place, first = self.place
+        cdef bint ties = False
+        memset(fates + first, 0, (end - first) * sizeof(fate_t))
+        for group in range(newest // GROUP, oldest // GROUP + 1):
+            ties |= classify(self.vector, self.updates, group, first, end, self.coarse, self.alike, fates)
+        for place in range(first, end):
+            fates[place] &= epoch
+        if ties:
+            for place in range(first, end):
+                if fates[place] & fates[place] >> WINDOW:
+                    fates[place] = settle_ties(fates[place], self.updates, self.refinement, oldest // WINDOW,
+                                               place, self.thresholds(self.layout.edge[place]))
+
+    cdef void update(self, edge_t end) noexcept nogil:
+        cdef Block block = Block(
+            self.forest, self.fates, self.layout.low, self.layout.high, self.place, end,
+            WINDOW - 1 - (self.remaining - 1) % WINDOW, ORIGIN + 1 + self.epoch_done * self.swept, self.swept)
+        cdef edge_t disputed = -1, length = self.block_length
+        if self.scratch:
+            # Blocks grow slowly and shrink at a conflict, which settles on one conflict in about nine.
+            self.block_length = min(length + length // 64 + 1, <edge_t>LONGEST_BLOCK)
+            if length >= SHORTEST_AT_ONCE:
+                disputed = try_block_avx2(block, self.mode, self.scratch)
+                if disputed < 0:
+                    self.block_length = length - length // 8
+                elif self.mode == BOUNDING:
+                    self.block_length = length
+        if disputed < 0:
+            disputed = run_block(block, self.mode, self.vector, &self.last_disputed)
+        self.disputed += disputed

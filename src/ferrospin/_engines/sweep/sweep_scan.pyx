@@ -1,0 +1,122 @@
+"""The default engine: coupling from the past in a fixed edge order. Also the forward meeting time."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free
+
+from ferrospin._connectivity.expiry cimport Walk, find_roots, horizon_at, in_second, insert, start_walk
+from ferrospin._engines.sweep.block cimport APART, BOUNDING, MET
+from ferrospin._engines.colouring cimport colour_clusters
+from ferrospin._engines.depth cimport first_start, new_depth, note_meeting, start_deeper
+from ferrospin._engines.sweep.schedule cimport WINDOW
+from ferrospin._memory cimport allocate
+from ferrospin._rng cimport FOR_COLOURS, FOR_LOOPS, Stream, bits_at, open_stream
+from ferrospin._types cimport edge_t, vertex_t
+
+
+cdef class SweepScan(CoupledChains):
+    """Exact samples of a ferromagnet.
+
+    A start needs no all-open state. Whatever came before, a sweep leaves open the edges with r < rho, and
+    at most those with r < p, so the first sweep sets the two chains to these bounds. `max_sweeps` counts
+    the sweeps after it. A deeper start gives tighter bounds, so success does not depend on the depths tried.
+    """
+
+    def __init__(self, reduction, max_sweeps=None):
+        CoupledChains.__init__(self, reduction, max_sweeps)
+        self.depth = new_depth(max_sweeps and max_sweeps + 1, 6)
+        self.root = <vertex_t*>allocate(self.n, sizeof(vertex_t))
+        self.smallest = <vertex_t*>allocate(self.n, sizeof(vertex_t))
+
+    def __dealloc__(self):
+        free(self.root)
+        free(self.smallest)
+
+    cdef void start(self) noexcept nogil:
+        self.depth.halfway = self.swept
+        self.restart(self.depth.sweeps, BOUNDING)
+
+    cdef int begin(self) except -1 nogil:
+        first_start(&self.depth)
+        self.start()
+        return 0
+
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        cdef bint apart
+        while True:
+            apart = self.mode != MET
+            if not self.sweep(budget):
+                return PAUSED
+            if apart and self.mode == MET:
+                note_meeting(&self.depth, self.depth.sweeps - self.remaining)
+            if self.remaining == (self.depth.sweeps + 1) // 2:
+                self.depth.halfway = self.disputed
+            if self.remaining:
+                continue
+            if self.mode == MET:
+                return FINISHED
+            if not start_deeper(&self.depth, self.disputed):
+                return STUCK
+            self.start()
+
+    cdef void write_colours(self, uint32_t colours) noexcept nogil:
+        cdef const vertex_t* rank = self.layout.rank
+        cdef vertex_t* smallest = self.smallest
+        cdef vertex_t* by_root = self.root
+        cdef vertex_t v, n = self.n
+        find_roots(self.forest, n, by_root)
+        # Roots depend on the priorities, and colours must not: rename each after its smallest vertex.
+        for v in range(n):
+            smallest[v] = by_root[rank[v]]
+        for v in range(n - 1, -1, -1):
+            by_root[smallest[v]] = v
+        for v in range(n):
+            smallest[v] = by_root[smallest[v]]
+        colour_clusters(smallest, n, self.ghost, colours, open_stream(self.seed, self.index, FOR_COLOURS),
+                        self.colour)
+
+    cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
+        cdef Stream loops = open_stream(self.seed, self.index, FOR_LOOPS)
+        cdef edge_t place, e
+        cdef uint64_t r, top
+        for place in range(self.m):
+            e = self.layout.edge[place]
+            if e >= count:
+                continue
+            if place < self.swept:
+                bonds[e] = self.fates[place] >> (WINDOW - 1) & 1
+            else:
+                r, top = bits_at(loops, 0, e).low, self.coarse[0 if self.alike else place] >> 16
+                bonds[e] = r >> 48 < top if r >> 48 != top else r < self.thresholds(e).p
+
+
+cdef class SweepMeeting(CoupledChains):
+    """Runs the all-closed and all-open chains forwards. A sample's `work` is the step at which they meet."""
+
+    cdef edge_t opened  # edges put into the upper chain so far
+
+    def __init__(self, reduction):
+        CoupledChains.__init__(self, reduction)
+        self.choose_blocks(False)  # only one edge at a time keeps up `last_disputed`
+
+    cdef int begin(self) except -1 nogil:
+        self.restart(1ULL << 62, APART)
+        self.opened, self.last_disputed = 0, self.swept - 1
+        return 0
+
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        cdef Walk walk
+        cdef edge_t place
+        while self.opened < self.swept:
+            if budget[0] <= 0:
+                return PAUSED
+            place = self.opened
+            walk = start_walk(self.layout.low[place], self.layout.high[place], ORIGIN + 1 + place)
+            insert(self.forest, in_second(walk), horizon_at(ORIGIN))
+            self.opened += 1
+            budget[0] -= 1
+        while self.mode != MET:
+            if not self.sweep(budget):
+                return PAUSED
+        # The last sweep had no dispute, so the chains met when it came to the last edge disputed before.
+        self.work -= self.swept - 1 - self.last_disputed
+        return FINISHED

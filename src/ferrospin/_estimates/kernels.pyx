@@ -1,0 +1,5 @@
+"""The compiled parts of this package."""
+
+include "rare_flips.pyx"
+include "tallies.pyx"
+include "annealer.pyx"

@@ -1,3 +1,0 @@
-from ferrospin._models.bonds import BondProblem
-
-def reduce_series_parallel(problem: BondProblem) -> tuple[float, BondProblem]: ...

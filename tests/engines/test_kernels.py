@@ -1,0 +1,102 @@
+"""What every kernel promises: no pause, earlier sample or change of couplings in place changes a bit."""
+
+import numpy as np
+import pytest
+
+import ferrospin as fs
+from ferrospin._engines.kernels import Recording, SwendsenWang
+from ferrospin._models.model import spins_of
+from ferrospin._reduce.standard import standard_form, with_ghost
+from ferrospin._sampling.choose import ENGINES
+from support.kernels import drawn, plan_of
+
+GRID = fs.lattice((6, 6))
+SIGNS = np.random.default_rng(1).choice([-1, 1], GRID.m)
+
+
+def ferromagnet(strength):
+    return fs.Ising(GRID, coupling=strength * np.linspace(0.5, 1.5, GRID.m), field=0.01, fixed={7: 1})
+
+
+def glass(strength):
+    return fs.Ising(GRID, coupling=0.9 * strength * SIGNS, field=0.01)
+
+
+CASES = {
+    "sweep": (ferromagnet, {}),
+    "random scan": (ferromagnet, {"scan": "random"}),
+    "single spin": (glass, {}),
+    "glauber": (ferromagnet, {"method": "glauber", "steps": 1000}),
+    "jerrum-sinclair": (ferromagnet, {"method": "jerrum-sinclair", "steps": 20_000}),
+}
+EXACT = ["sweep", "random scan", "single spin"]
+
+
+def kernel_for(name, strength=0.4, **more):
+    family, options = CASES[name]
+    return plan_of(family(strength), eps=1e-300, **options, **more).make_kernel()
+
+
+def rows_of(name, kernel, size=8, **options):
+    return drawn(kernel, CASES[name][0](0.4), size, bonds=name != "single spin", **options)
+
+
+def retrained(name, strength, **more):
+    """A kernel that was built, and has drawn, at another strength."""
+    kernel = kernel_for(name, strength, **more)
+    rows_of(name, kernel, 3, seed=(9, 9))
+    kernel.set_couplings(standard_form(CASES[name][0](0.4)).reduction.problem)
+    return kernel
+
+
+def same(one, other):
+    return np.array_equal(one.spins, other.spins) and np.array_equal(one.bonds, other.bonds)
+
+
+def test_every_engine_is_here():
+    assert len({type(kernel_for(name)) for name in CASES}) == len(ENGINES)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_pauses_and_an_abandoned_sample_change_nothing(name):
+    kernel = kernel_for(name)
+    kernel.aim((5, 6), 0, (None, None, np.empty(3, np.int64)))
+    assert kernel.run(1) == 0
+    assert same(rows_of(name, kernel, budget=1), rows_of(name, kernel_for(name)))
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("strength", [0.01, 0.5])
+def test_new_couplings_in_place_give_the_samples_of_a_new_kernel(name, strength):
+    """What it has learned makes it start too near, or too far back."""
+    wanted, found = rows_of(name, kernel_for(name)), rows_of(name, retrained(name, strength))
+    assert same(found, wanted)
+    assert np.array_equal(found.work, wanted.work) == (name not in EXACT)
+    assert not same(rows_of(name, kernel_for(name, strength)), wanted)
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_the_cap_alone_decides_whether_samples_come(name):
+    def passes(kernel):
+        return len(rows_of(name, kernel, 3).work) == 3
+
+    needed = next(cap for cap in range(1, 1000) if passes(kernel_for(name, max_sweeps=cap)))
+    assert needed > 2
+    for strength in (0.01, 0.3, 0.5):
+        assert passes(retrained(name, strength, max_sweeps=needed))
+        assert not passes(retrained(name, strength, max_sweeps=needed - 1))
+
+
+def test_a_chain_takes_new_couplings_in_place():
+    def states(chain):
+        rows = np.empty((5, GRID.n), np.int8)
+        chain.load(np.zeros(GRID.n, np.uint32), 0)
+        recording = Recording(chain, 5, 2, rows, spins_of(glass(1)))
+        while not recording.done:
+            recording.run(1)
+        return rows
+
+    chain, wanted = (SwendsenWang(with_ghost(glass(strength)), (1, 2)) for strength in (-0.1, 0.4))
+    assert not np.array_equal(states(chain), states(wanted))
+    chain.set_couplings(with_ghost(glass(0.4)))
+    assert np.array_equal(states(chain), states(wanted))

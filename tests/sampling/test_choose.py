@@ -1,0 +1,38 @@
+"""An engine, or a reduction for one, is a row of the table."""
+
+import math
+
+import numpy as np
+import pytest
+
+import ferrospin as fs
+from ferrospin._graph.graph import adopt
+from ferrospin._reduce.reduction import Reduction
+from ferrospin._sampling import choose
+from support.enumeration import ising_chances, spin_codes
+from support.fit import fits
+from support.probes import probes
+
+EDGES, COUPLING = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4)], np.array([0.4, -0.3, -0.2, -0.6, 0.5])
+
+
+def sum_last_leaf(problem, error=1.0):
+    n, edges = problem.graph.n, problem.graph.edges
+    apart = 1 / (1 + math.exp(error * problem.rate()[-1]))
+    rest = problem._replace(graph=adopt(edges[:-1].copy(), n - 1), coupling=problem.coupling[:-1])
+    return Reduction(rest, probes.DrawLeaf(n, edges[-1, 0], apart))
+
+
+@pytest.mark.parametrize("error", [1, 1.2])
+def test_a_lift_can_draw_the_vertices_that_were_summed_out(error, monkeypatch):
+    def plan(reduction, options):
+        return sweep.plan(reduction.then(sum_last_leaf, lambda rest: sum_last_leaf(rest, error)), options)
+
+    sweep = choose.ENGINES[0]
+    monkeypatch.setattr(choose, "ENGINES", (sweep._replace(reported="pruned", plan=plan), *choose.ENGINES))
+    model = fs.Ising(EDGES, coupling=COUPLING)
+    samples = fs.sample(model, 50_000, rng=1)
+    assert samples.method == "pruned"
+    assert fits(spin_codes(samples.spins), ising_chances(5, EDGES, COUPLING)) == (error == 1)
+    assert np.array_equal(fs.sample(model, 9, rng=1, start=70, workers=2).spins, samples.spins[70:79])
+    assert fs.sample(fs.Ising(EDGES, coupling=-0.1)).method == "exact-single-spin"
