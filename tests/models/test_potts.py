@@ -48,8 +48,6 @@ def test_magnetization_rescales_the_largest_share():
         ("3", {}, TypeError, "q must be a number"),
         (3, {"temperature": 0}, ValueError, "temperature must be positive"),
         (3, {"beta": 1}, TypeError, "temperature=1/beta"),
-        (3, {"coupling": [1, -1, 1]}, fs.NotFerromagneticError, "-1.0 at edge 1"),
-        (3, {"fixed": {0: 1, 2: 2}}, fs.NotFerromagneticError, "0 has 1 and 2 has 2"),
         (3, {"fixed": {0: 3}}, ValueError, "colours are 0 to 2"),
         (3, {"fixed": {0: 0.5}}, ValueError, "colours are 0 to 2"),
         (3, {"fixed": {"x": 0}}, ValueError, "fixed names 'x'"),

@@ -34,9 +34,11 @@ def ising_chances(n, edges, coupling, field=0.0, fixed=None):
     return softmax(ising_log_weights(n, edges, coupling, field, fixed))
 
 
-def potts_log_weights(n, edges, q, coupling, fixed=None):
+def potts_log_weights(n, edges, q, coupling, fixed=None, field=0.0):
+    """For each of ``all_states(n, range(q))``. ``field`` has shape (q,) or (n, q)."""
     colours, (u, v) = all_states(n, range(q)), np.reshape(edges, (-1, 2)).astype(int).T
     weights = ((colours[:, u] == colours[:, v]) * coupling).sum(axis=1).astype(float)
+    weights += np.broadcast_to(field, (n, q))[np.arange(n), colours].sum(axis=1)
     for vertex, colour in (fixed or {}).items():
         weights = np.where(colours[:, vertex] == colour, weights, -np.inf)
     return weights

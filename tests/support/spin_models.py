@@ -33,10 +33,12 @@ def ising(n, edges, coupling, field=0.0, fixed=None, temperature=1.25):
     return Enumerated(model, all_states(n), logs, temperature, None, not (field.any() or fixed))
 
 
-def potts(n, edges, q, coupling, fixed=None, temperature=1.25):
-    model = fs.Potts(fs.Graph(edges, n), q, coupling=coupling, fixed=fixed, temperature=temperature)
-    logs = potts_log_weights(n, edges, q, np.asarray(coupling) / temperature, fixed)
-    return Enumerated(model, all_states(n, range(q)), logs, temperature, q, not fixed)
+def potts(n, edges, q, coupling, fixed=None, temperature=1.25, field=0.0):
+    coupling, field = np.asarray(coupling, float), np.asarray(field, float)
+    graph = fs.Graph(edges, n)
+    model = fs.Potts(graph, q, coupling=coupling, field=field, fixed=fixed, temperature=temperature)
+    logs = potts_log_weights(n, edges, q, coupling / temperature, fixed, field / temperature)
+    return Enumerated(model, all_states(n, range(q)), logs, temperature, q, not (field.any() or fixed))
 
 
 _GRID, _MESSY = SMALL["2x3 grid"], SMALL["loops and parallels"]
@@ -60,3 +62,18 @@ FRUSTRATED = {
     "opposed fixed spins": ising(*_GRID, 0.5, fixed={0: 1, 5: -1}),
 }
 MODELS = FERROMAGNETS | FRUSTRATED
+
+_LEANINGS = np.random.default_rng(1).normal(0, 0.6, (6, 3))
+
+#: Potts models that are no ferromagnets.
+GENERAL_POTTS = {
+    "a field for each colour": potts(*SMALL["K4"], 3, 0.5, field=[0.4, 0, -0.3]),
+    "a field for each vertex and colour": potts(*_GRID, 3, 0.6, field=_LEANINGS),
+    "mixed fixed colours": potts(*_GRID, 3, 0.7, {0: 2, 5: 1}),
+    "a field against a fixed colour": potts(*SMALL["K4"], 3, 0.5, {1: 2}, field=[0.4, 0.1, 0]),
+    "potts antiferromagnet": potts(*SMALL["K4"], 3, -0.6),
+    "two colours with a field": potts(*_GRID, 2, 0.5, {2: 1}, field=_LEANINGS[:, :2]),
+    "everything at once": potts(
+        *_MESSY, 4, [0.3, -0.9, 0.2, 0.4, 0.0, 0.6, -0.7], {1: 2}, field=[0.2, -0.5, 0, 0.4]
+    ),
+}

@@ -50,7 +50,8 @@ class Ising(SpinModel):
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_field",)
+    __slots__ = ()
+    _apart = -1
     _colours = 2
     _spin_type = np.dtype(np.int8)
 
@@ -131,6 +132,12 @@ class Ising(SpinModel):
 
     def _spins(self) -> Spins:
         return self._spins_as(signed=True)
+
+    def _cheapest(self, problem: SpinProblem) -> NDArray[np.int8]:
+        return np.where((problem.net_field() < 0) | (problem.pinned() < 0), np.int8(-1), np.int8(1))
+
+    def _field_terms(self, state: NDArray[np.int8]) -> tuple[Values, NDArray[np.int8]]:
+        return self._field, state
 
     def _allows(self, values: Any) -> Any:
         return (values == 1) | (values == -1)

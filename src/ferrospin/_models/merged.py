@@ -65,7 +65,7 @@ def _merged_potts(model: Potts, block: Labels, settled: int | None, kept: NDArra
         model._colours,
         coupling=_chosen(model._coupling, kept),
         temperature=model._temperature,
-        fixed=None if settled is None else {settled: model._fixed_colour()},
+        fixed=None if settled is None else {settled: model._shift()},
     )
     merged._offset = model.offset - _total(model._coupling, ~kept)
     return merged

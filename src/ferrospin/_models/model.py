@@ -17,6 +17,8 @@ from ferrospin._models.totals import signed_total
 
 T = TypeVar("T")
 
+_IF_ABSENT = {"_field": 0.0}  # from the pickles of earlier versions
+
 
 class Spins(NamedTuple):
     """What a model with spins adds to its problem: how its states are written, and how they are measured."""
@@ -56,8 +58,8 @@ class Model:
         return getattr(self, "__dict__", None), {name: getattr(self, name) for name in self._stored()}
 
     def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
-        self._prepared = {}
-        for name, value in {**(state[0] or {}), **{name: state[1][name] for name in self._stored()}}.items():
+        self._prepared, slots = {}, {**_IF_ABSENT, **state[1]}
+        for name, value in {**(state[0] or {}), **{name: slots[name] for name in self._stored()}}.items():
             setattr(self, name, value)
 
     def _stored(self) -> list[str]:
@@ -79,13 +81,15 @@ class Model:
 class SpinModel(Model):
     """A model with a spin or a colour on each vertex."""
 
-    __slots__ = ("_coupling", "_fixed", "_offset", "_temperature")
+    __slots__ = ("_coupling", "_field", "_fixed", "_offset", "_temperature")
     _coupling: Values  # times the weights, and not divided by the temperature
+    _field: Values  # 0.0 if there is none
     _temperature: float
     _offset: float
     _fixed: dict[int, int]  # by vertex number
     _colours: int
     _spin_type: np.dtype[Any]
+    _apart: int  # what multiplies a coupling whose ends differ
 
     @property
     def offset(self) -> float:
@@ -109,18 +113,14 @@ class SpinModel(Model):
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
         problem, (u, v) = self._problem(), self._graph.edges.T
-        spins, settled, field = np.ones(self._graph.n, np.int8), u == v, (*problem.field, 0.0)[0]
-        agreement = np.int8(1)
-        if not problem.is_symmetric():
-            pinned = problem.pinned()
-            spins[(problem.net_field() < 0) | (pinned < 0)] = -1
-            settled, agreement = settled | (pinned[u] != 0) | (pinned[v] != 0), spins[u] * spins[v]
-        satisfying = np.where(
-            np.less(self._coupling if wanted is None else wanted, 0), np.int8(-1), np.int8(1)
-        )
-        agreements = np.where(settled, agreement, satisfying)
+        state, free = self._cheapest(problem), problem.free_links()
+        agree = state[u] == state[v]
+        agree[free] = np.broadcast_to(self._coupling if wanted is None else wanted, self._graph.m)[free] >= 0
+        field, signs = self._field_terms(state)
         return signed_total(
-            (self._offset, np.ones(1, np.int8)), (self._coupling, -agreements), (field, -spins)
+            (self._offset, np.ones(1, np.int8)),
+            (self._coupling, np.where(agree, np.int8(-1), np.int8(-self._apart))),
+            (field, -signs),
         )
 
     def _check_states(self, spins: Given, name: str) -> NDArray[Any]:
@@ -149,6 +149,14 @@ class SpinModel(Model):
                 label = self._graph.labels[vertex]
                 raise ValueError(f"fixed[{label!r}] is {value:.15g}, but {self._spin_rule()}")
         return {vertex: int(value) for vertex, value in pinned.items()}
+
+    def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
+        """A state in which each vertex has a site cost of 0, up to the shift of all colours."""
+        raise NotImplementedError
+
+    def _field_terms(self, state: NDArray[Any]) -> tuple[Values, NDArray[np.int8]]:
+        """Values and signs, whose products add up to what the field takes off a state's H."""
+        raise NotImplementedError
 
     def _allows(self, values: Any) -> Any:
         """Which of the numbers are spins of this model."""

@@ -1,4 +1,4 @@
-"""The ferromagnetic Potts model."""
+"""The Potts model."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any, NoReturn
@@ -7,29 +7,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._errors import NotFerromagneticError
-from ferrospin._graph.values import Given
+from ferrospin._graph.graph import Graph
+from ferrospin._graph.values import Given, Values
 from ferrospin._models.couplings import check_couplings
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import edge_sums, largest_counts
 
+_BLOCK = 2**20  # colours whose fields are looked up at once
+
 
 class Potts(SpinModel):
     """Colours 0 to q - 1 on a graph, with P(s) proportional to exp(-H(s) / temperature), where ::
 
-        H(s) = - sum_e coupling_e * weight_e * [s_u == s_v] + offset
+        H(s) = - sum_e coupling_e * weight_e * [s_u == s_v] - sum_v field[v, s_v] + offset
 
     Parameters
     ----------
     graph : Graph, or anything that ``Ising`` takes
     q : int
     coupling : float, or one per edge as for ``Ising``, optional
-        Not negative.
     temperature : float, optional
         Give ``coupling``, ``temperature`` or both; the other is 1.
+    field : array of shape (n, q) or (q,), {label: row} dict, table or str
+        What each colour gains at each vertex. On a lattice it may have the lattice's shape and a last axis.
     fixed : {label: colour} dict, optional
-        Vertices to condition on, all of one colour.
+        Vertices to condition on.
     weight : str or None
         As for ``Ising``.
 
@@ -41,6 +44,7 @@ class Potts(SpinModel):
 
     __module__ = "ferrospin"
     __slots__ = ("_colours", "_spin_type")
+    _apart = 0
 
     def __init__(
         self,
@@ -49,6 +53,7 @@ class Potts(SpinModel):
         *,
         coupling: Given | None = None,
         temperature: float | None = None,
+        field: Given = 0.0,
         fixed: Mapping[Hashable, int] | None = None,
         weight: str | None = "weight",
         **refused: NoReturn,
@@ -65,31 +70,49 @@ class Potts(SpinModel):
         self._coupling, self._temperature = check_couplings(self._graph, graph, coupling, temperature, weight)
         self._offset = 0.0
         self._fixed = self._check_fixed(fixed)
-        self._refuse_opposition()
+        self._field = _check_field(field, self._graph, self._colours, graph)
 
-    def _refuse_opposition(self) -> None:
+    def _opposition(self) -> str:
+        """Why this is not a plain ferromagnet; empty if it is one."""
         couplings = np.atleast_1d(self._coupling)
         if (couplings < 0).any():
             edge = int((couplings < 0).argmax())
-            raise NotFerromagneticError(
-                f"a Potts coupling must not be negative, but is {couplings[edge]} at edge {edge}"
-            )
+            return f"the Potts coupling is negative, {couplings[edge]}, at edge {edge}"
         vertices = {colour: self._graph.labels[vertex] for vertex, colour in self._fixed.items()}
         if len(vertices) > 1:
             (one, u), (other, v), *_ = vertices.items()
-            raise NotFerromagneticError(
-                f"fixed vertices must share a colour, but {u!r} has {one} and {v!r} has {other}"
-            )
+            return f"the fixed vertices differ in colour: {u!r} has {one} and {v!r} has {other}"
+        return "" if isinstance(self._field, float) else "the Potts model has a field"
 
-    def _fixed_colour(self) -> int:
-        return next(iter(self._fixed.values()), 0)
+    def _shift(self) -> int:
+        """A ferromagnet's colours are turned round, so that its fixed vertices have colour 0."""
+        return 0 if not self._fixed or self._opposition() else next(iter(self._fixed.values()))
 
     def _problem(self) -> SpinProblem:
-        fixed = dict.fromkeys(self._fixed, 0)
-        return SpinProblem(self._graph, self._coupling, self._temperature, float(self._colours), (), fixed)
+        shift, field = self._shift(), self._field
+        fixed = {vertex: colour - shift for vertex, colour in self._fixed.items()}
+        columns = () if isinstance(field, float) else tuple(field.T if field.ndim == 2 else field.tolist())
+        return SpinProblem(
+            self._graph, self._coupling, self._temperature, float(self._colours), columns, fixed
+        )
 
     def _spins(self) -> Spins:
-        return self._spins_as(signed=False, shift=self._fixed_colour())
+        return self._spins_as(signed=False, shift=self._shift())
+
+    def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
+        if problem.is_symmetric() or not self._opposition():
+            return np.zeros(self._graph.n, self._spin_type)
+        return np.asarray(problem.site_costs().argmin(axis=1))
+
+    def _field_terms(self, state: NDArray[Any]) -> tuple[Values, NDArray[np.int8]]:
+        return self._field_at(state), np.ones(self._graph.n, np.int8)
+
+    def _field_at(self, states: NDArray[Any]) -> Values:
+        """The field on each vertex for the colour that it has."""
+        field = self._field
+        if isinstance(field, float):
+            return field
+        return np.asarray(field[np.arange(self._graph.n), states] if field.ndim == 2 else field[states])
 
     def _allows(self, values: Any) -> Any:
         return (values >= 0) & (values <= float(self._colours - 1)) & (values == np.floor(values))
@@ -98,7 +121,12 @@ class Potts(SpinModel):
         return f"the colours are 0 to {self._colours - 1}"
 
     def _energies(self, states: NDArray[Any]) -> NDArray[np.float64]:
-        return self._offset - edge_sums(states, self._graph.edges, self._coupling, 0.0)
+        energies = self._offset - edge_sums(states, self._graph.edges, self._coupling, 0.0)
+        if not isinstance(self._field, float):
+            rows = max(_BLOCK // max(self._graph.n, 1), 1)
+            for start in range(0, len(states), rows):
+                energies[start : start + rows] -= np.sum(self._field_at(states[start : start + rows]), axis=1)
+        return energies
 
     def _magnetizations(self, states: NDArray[Any]) -> NDArray[np.float64]:
         q, n = self._colours, self._graph.n
@@ -109,8 +137,17 @@ class Potts(SpinModel):
         return (q * share - 1) / (q - 1)
 
     def __repr__(self) -> str:
+        field = f", field={describe(self._field)}" if np.any(self._field) else ""
         fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
         return (
             f"Potts({self._graph!r}, q={self._colours}, coupling={describe(self._coupling)}, "
-            f"temperature={self._temperature:.6g}{fixed})"
+            f"temperature={self._temperature:.6g}{field}{fixed})"
         )
+
+
+def _check_field(field: Given, graph: Graph, q: int, source: Any) -> Values:
+    found = np.array(field, np.float64)
+    if (found.shape not in ((q,), (graph.n, q)) and (found.ndim or found)) or not np.isfinite(found).all():
+        raise ValueError(f"field must be finite, and of shape ({q},) or ({graph.n}, {q})")
+    found.flags.writeable = False
+    return found if found.any() else 0.0

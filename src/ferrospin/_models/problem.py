@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ferrospin import _limits
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._graph.values import Values
-from ferrospin._models.totals import mend_sums
+from ferrospin._models.totals import mend_sums, shortfalls
 
 _LARGEST_RATE = 1e100  # as binding as infinity, but its sums and squares are numbers
 
@@ -21,7 +22,8 @@ class SpinProblem(NamedTuple):
     An edge is *satisfied* if its ends agree, or for a negative coupling if they differ. Each one that is not
     takes its *rate*, |coupling| / scale, off a state's log weight, and a field acts like an edge to its
     colour. A satisfied edge is a bond with chance p = 1 - exp(-rate). Weights are relative to the *floor*,
-    at which each vertex follows its net field and each other edge but a loop counts as satisfied.
+    at which each vertex has its cheapest colour and each free link counts as satisfied. So a state's log
+    weight is minus its ``site_costs``, less the rates of the ``free_links`` that it leaves unsatisfied.
 
     Couplings are divided by the scale last, so that huge ones can cancel before they overflow.
     """
@@ -56,6 +58,30 @@ class SpinProblem(NamedTuple):
         """The numbers of the edges that are not loops."""
         return np.flatnonzero(self.graph.edges[:, 0] != self.graph.edges[:, 1]).astype(np.int32)
 
+    def free_links(self) -> NDArray[np.int32]:
+        """The numbers of the edges that join two different free vertices."""
+        (u, v), free = self.graph.edges.T, self.pinned() == 0
+        return np.flatnonzero((u != v) & free[u] & free[v]).astype(np.int32)
+
+    def site_costs(self) -> NDArray[np.float64]:
+        """The rate that each colour costs each vertex, with the pull of its fixed neighbours: ``(n, q)``.
+
+        The least in a row is 0. A fixed vertex's other colours cost infinity, and so may a free one's.
+        """
+        n, q = self.graph.n, int(self.q)
+        _limits.OUTPUT.check(8 * n * q, f"a table of {q:,} colours for each vertex takes")
+        table, colour = np.zeros((n, q)), np.full(n, -1)
+        for index, field in enumerate(self.field):
+            table[:, index] = field
+        colour[list(self.fixed)] = list(self.fixed.values())
+        ends, fixed = self.graph.edges, colour >= 0
+        edge, side = np.nonzero(~fixed[ends] & fixed[ends[:, ::-1]])
+        pull = np.broadcast_to(self.coupling, self.graph.m)[edge]
+        costs = shortfalls(table, ends[edge, side], colour[ends[edge, 1 - side]], pull, self.scale)
+        costs[fixed] = np.inf
+        costs[fixed, colour[fixed]] = 0
+        return costs
+
     def pinned(self) -> NDArray[np.int8]:
         """+1 for a vertex that is fixed at colour 0, -1 for one fixed at another, and 0 for a free one."""
         spins = np.zeros(self.graph.n, np.int8)
@@ -63,7 +89,7 @@ class SpinProblem(NamedTuple):
         return spins
 
     def net_field(self) -> NDArray[np.float64]:
-        """Towards colour 0, on each free vertex, with the pull of its fixed neighbours; 0 on a fixed one."""
+        """Of an Ising problem: on each free vertex, with its fixed neighbours' pull; 0 on a fixed one."""
         graph = self.graph
         total = np.full(graph.n, self.field[0] if self.field else 0.0, np.float64)
         if self.fixed:
@@ -88,8 +114,10 @@ class SpinProblem(NamedTuple):
 
     def in_rates(self) -> SpinProblem:
         """The same weights with a scale of 1, finite couplings, and no loops."""
-        graph, links = self.graph, self.links()
+        # Fields take in the pull of fixed vertices, so that huge ones cancel before they are capped.
+        graph, links = self.graph, self.free_links() if self.field else self.links()
+        field = tuple(-np.minimum(self.site_costs(), _LARGEST_RATE).T) if self.field else ()
         rate = np.clip(self.rate(), -_LARGEST_RATE, _LARGEST_RATE)
         if len(links) < graph.m:
             graph, rate = adopt(graph.edges[links], graph.n), rate[links] if rate.ndim else rate
-        return self._replace(graph=graph, coupling=rate if rate.ndim else float(rate), scale=1.0)
+        return self._replace(graph=graph, coupling=rate if rate.ndim else float(rate), scale=1.0, field=field)

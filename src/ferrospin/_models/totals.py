@@ -1,6 +1,8 @@
 """Sums whose small terms survive when huge ones cancel."""
 
 import math
+import sys
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +42,36 @@ def mend_sums(sums: NDArray[np.float64], owner: NDArray[np.integer], terms: NDAr
         start += counts[index]
         if abs(exact - sums[index]) > _TOLERANCE * smallest[index]:
             sums[index] = exact
+
+
+def shortfalls(
+    table: NDArray[np.float64],
+    row: NDArray[np.integer],
+    column: NDArray[np.integer],
+    terms: NDArray[np.float64],
+    unit: float,
+) -> NDArray[np.float64]:
+    """With each term added to its cell: how many units a cell is below its row's largest. It may be inf."""
+    count, sums, smallest = len(table), table.copy(), np.full(len(table), unit)
+    np.minimum.at(smallest, row, np.where(terms, np.abs(terms), unit))
+    counts = np.bincount(row, minlength=count)
+    with np.errstate(over="ignore", invalid="ignore"):
+        np.add.at(sums, (row, column), terms)
+        size = np.abs(table).max(axis=1) + np.bincount(row, np.abs(terms), count)
+        doubtful = (size * counts * 2.0**-52 > _TOLERANCE * smallest) | (size > sys.float_info.max / 2)
+        gaps: NDArray[np.float64] = (sums.max(axis=1, keepdims=True) - sums) / unit
+    order, ends = np.argsort(row), np.cumsum(counts)
+    for index in np.flatnonzero(doubtful):
+        exact = [Fraction(value) for value in table[index].tolist()]
+        for term in order[ends[index] - counts[index] : ends[index]]:
+            exact[column[term]] += Fraction(terms[term])
+        largest = max(exact)
+        gaps[index] = [_rounded((largest - value) / Fraction(unit)) for value in exact]
+    return gaps
+
+
+def _rounded(value: Fraction) -> float:
+    return float(value) if value <= sys.float_info.max else math.inf
 
 
 def _headroom(values: float | NDArray[np.float64]) -> float:
