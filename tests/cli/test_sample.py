@@ -32,6 +32,11 @@ CASES = {
         fs.Ising(GRAPH, coupling=[0.1, 0.2, 0.3, 0.4], field={"d": 0.5, "a": 0.25}),
         {},
     ),
+    "edges.csv --coupling 0.3 --fixed-file f.csv": (fs.Ising(GRAPH, coupling=0.3, fixed={"d": 1}), {}),
+    "edges.csv --potts 3 --coupling 1 --fixed-file f.csv": (
+        fs.Potts(GRAPH, 3, coupling=1, fixed={"d": 1}),
+        {},
+    ),
     "edges.csv --potts 128 --coupling 2": (fs.Potts(GRAPH, 128, coupling=2), {}),
     "edges.csv --potts 1000 --coupling 2": (fs.Potts(GRAPH, 1000, coupling=2), {}),
     "edges.csv --coupling 0.3 --method glauber --steps 50": (
@@ -58,6 +63,7 @@ CASES = {
 def test_the_command_gives_the_samples_of_the_library(cli, line):
     Path("k.txt").write_text("0.1\n0.2\n0.3\n0.4\n")
     Path("h.csv").write_text("label,field\nd,0.5\na,0.25\n")
+    Path("f.csv").write_text("label,spin\nd,1\n")
     model, options = CASES[line]
     outcome = cli(f"sample {line} -n 40 --seed 7")
     assert outcome.status == 0, outcome.err

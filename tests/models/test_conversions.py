@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 import ferrospin as fs
 from support.enumeration import all_states, codes
@@ -88,3 +88,46 @@ def test_bad_input_is_named():
         fs.Ising.from_bqm(dimod.BQM({0: np.nan}, {}, 0, "SPIN"))
     with pytest.raises(ValueError, match=r"thresholds must have one value per vertex \(4\)"):
         fs.Ising.from_binary(WEIGHTS, [1, 2])
+
+
+@pytest.mark.parametrize("zero", [0, -1])
+def test_binary_variables_take_a_temperature_and_fixed_values(zero):
+    x = all_states(4, (0, 1))
+    log_weights = ((x @ WEIGHTS * x).sum(axis=1) / 2 + x @ THRESHOLDS)[(x[:, 0] == 0) & (x[:, 2] == 1)] / 2
+    bqm = dimod.BQM(-THRESHOLDS, -np.triu(WEIGHTS), 0, "BINARY")
+    for model in (
+        fs.Ising.from_binary(WEIGHTS, THRESHOLDS, temperature=2, fixed={0: zero, 2: 1}),
+        fs.Ising.from_bqm(bqm, 2, fixed={0: zero, 2: 1}),
+    ):
+        assert model.fixed == {0: -1, 2: 1}
+        assert fs.log_partition(model).value == pytest.approx(logsumexp(log_weights))
+
+
+def test_a_quadratic_model_of_spins_is_fixed_by_spins():
+    assert fs.Ising.from_bqm(quadratic_model("SPIN"), fixed={("a", 1): -1}).fixed == {("a", 1): -1}
+    with pytest.raises(ValueError, match=r"a spin is \+1 or -1"):
+        fs.Ising.from_bqm(quadratic_model("SPIN"), fixed={"z": 0})
+
+
+def test_to_binary_undoes_from_binary():
+    weights, thresholds = fs.Ising.from_binary(WEIGHTS, THRESHOLDS, temperature=3).to_binary()
+    assert np.array_equal(weights, WEIGHTS) and np.allclose(thresholds, THRESHOLDS)
+
+
+@pytest.mark.parametrize(("coupling", "field"), [(0.5, 0.25), ([1, -2, 3, 4], [0.5, 0, -1])])
+def test_to_binary_keeps_every_difference_of_energy(coupling, field):
+    model = fs.Ising([(0, 1), (1, 0), (2, 2), (2, 1)], coupling=coupling, field=field)
+    back, states = fs.Ising.from_binary(*model.to_binary()), all_states(3)
+    assert np.ptp(back.energy(states) - model.energy(states)) < 1e-12
+
+
+def test_a_matrix_too_large_to_hold_is_refused():
+    with pytest.raises(ValueError, match="FERROSPIN_MAX_OUTPUT"):
+        fs.Ising(fs.Graph([], 10**6), coupling=1).to_binary()
+
+
+def test_an_offset_adds_to_h_and_to_that_of_an_activity():
+    assert fs.Ising([(0, 1)], coupling=1, offset=3).energy([1, 1]) == 2
+    assert fs.Ising([(0, 1)], activity=np.e, offset=3).energy([[1, 1], [1, -1]]).tolist() == [2, 3]
+    model = fs.Ising([(0, 1)], coupling=0, temperature=2, offset=3)
+    assert fs.log_partition(model).value == pytest.approx(np.log(4) - 1.5)

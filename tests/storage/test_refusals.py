@@ -26,7 +26,7 @@ def npy_header(descr, shape):
 
 def altered(folder, source="ising", header=(), method=zipfile.ZIP_STORED, **changes):
     """A copy of a valid file. A change is an array, the bytes of a member, or GONE."""
-    with np.load(FOLDER / f"{source}.npz") as file:
+    with np.load(next(FOLDER.parent.glob(f"version*/{source}.npz"))) as file:
         arrays = dict(file)
     fields = json.loads(arrays["header"].tobytes()) | dict(header)
     arrays["header"] = document({key: value for key, value in fields.items() if value is not GONE})
@@ -56,7 +56,7 @@ def modules_loaded():
 
 
 FAULTS = [
-    ({"header": {"format_version": 2, "size": GONE}}, "format version 2.*pip install --upgrade"),
+    ({"header": {"format_version": 3, "size": GONE}}, "format version 3.*pip install --upgrade"),
     ({"header": {"format_version": "1"}}, "format_version must be an integer"),
     ({"header": {"format": "other"}}, "not a file of ferrospin samples"),
     ({"header": {"seed": GONE}}, "no 'seed'"),
@@ -106,7 +106,36 @@ FAULTS = [
     ({"source": "random-cluster", "labels": np.array([1, 2, 1])}, "label 1 names more than one"),
     ({"source": "random-cluster", "bonds": GONE}, "no array named 'bonds'"),
     ({"method": zipfile.ZIP_BZIP2}, "other than deflate"),
+    ({"binary": np.ones(2, bool)}, "binary has shape"),
+    ({"source": "potts", "coupling": -1.0}, "negative.*does not list the feature"),
 ]
+FAULTS += [
+    ({"source": "general-potts", **fault}, message)
+    for fault, message in [
+        ({"header": {"features": ["general-potts", "later"], "size": GONE}}, "uses 'later'.*pip install"),
+        ({"header": {"features": GONE}}, "features must be a list of names, not None"),
+        ({"header": {"features": [[]]}}, "features must be a list"),
+        ({"header": {"features": []}}, "does not list the feature"),
+        ({"header": {"format_version": 1}}, "does not list the feature"),
+        ({"field": GONE}, "no array named 'field'"),
+        ({"field": GONE, "header": {"arrays": []}}, "no array named 'field'"),
+        ({"field": np.ones((3, 3))}, r"field has shape \(3, 3\)"),
+        ({"field": np.ones((4, 2))}, "one value per colour"),
+        ({"field": np.ones(4)}, "one value per colour"),
+        ({"field": 1.0}, "one value per colour"),
+        ({"field": np.ones(3, np.float32)}, "field holds float32"),
+        ({"field": np.full((4, 3), np.nan)}, "field must be finite"),
+        ({"field": npy_header("<f8", (4, 10**12))}, "claims shape.*holds 0 bytes"),
+        ({"q": 2.0**31}, "one value per colour"),
+        ({"fixed": np.array([[0, 3]])}, "colours are 0 to 2"),
+        ({"spins": np.full((2, 4), 3, np.int8)}, "colours are 0 to 2"),
+    ]
+]
+DAMAGED = pytest.mark.parametrize(
+    "whole",
+    [FOLDER / "random-cluster.npz", FOLDER.with_name("version2") / "general-potts.npz"],
+    ids=["1", "2"],
+)
 
 
 @pytest.mark.parametrize(("fault", "message"), FAULTS, ids=[message for _, message in FAULTS])
@@ -117,6 +146,10 @@ def test_a_false_file_is_refused_in_little_memory(fault, message, tmp_path):
 def test_deflate_and_unknown_additions_are_accepted(tmp_path):
     path = altered(tmp_path, header={"note": [1]}, method=zipfile.ZIP_DEFLATED, mine=b"not an array")
     np.testing.assert_array_equal(fs.load(path), fs.load(FOLDER / "ising.npz"))
+
+
+def test_a_field_means_nothing_in_a_potts_file_of_version_1(tmp_path):
+    assert fs.load(altered(tmp_path, "potts", field=np.ones(300))).model.field == 0
 
 
 def test_a_bomb_is_refused_and_the_limit_can_be_raised(tmp_path, monkeypatch):
@@ -151,17 +184,19 @@ def test_other_files_are_told_apart(tmp_path):
         fs.load(tmp_path / "absent.npz")
 
 
-def test_every_truncation_is_refused(tmp_path):
-    data = (FOLDER / "random-cluster.npz").read_bytes()
+@DAMAGED
+def test_every_truncation_is_refused(whole, tmp_path):
+    data = whole.read_bytes()
     for length in range(0, len(data), 7):
         (tmp_path / "bad.npz").write_bytes(data[:length])
         with pytest.raises(ValueError, match="cut short"):
             fs.load(tmp_path / "bad.npz")
 
 
-def test_a_changed_byte_is_refused_or_changes_nothing(tmp_path):
-    data = (FOLDER / "random-cluster.npz").read_bytes()
-    fs.load(FOLDER / "random-cluster.npz").save(tmp_path / "expected.npz")
+@DAMAGED
+def test_a_changed_byte_is_refused_or_changes_nothing(whole, tmp_path):
+    data = whole.read_bytes()
+    fs.load(whole).save(tmp_path / "expected.npz")
     index = data.index(b"PK\1\2")
     refused = 0
     for place in [*range(0, index, 11), *range(index, len(data))]:

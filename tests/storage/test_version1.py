@@ -48,9 +48,9 @@ def test_the_ising_file_opens_with_its_whole_content():
     assert type(model) is fs.Ising
     assert graph.edges.tolist() == [[0, 1], [1, 2], [2, 0], [2, 0], [3, 3], [4, 5], [6, 7], [8, 9]]
     assert graph.weights.tolist() == [1, 2, 0.5, 0.25, 1, 1, 3, 1]
-    assert model._coupling.tolist() == [0.5, 1, 0.25, 0.125, 0.5, 0.5, 1.5, 0.5]
-    assert model._field.tolist() == [0.25, 0, 0, 1.5, 0, 0, 0, 0, 0, 0, 0]
-    assert (model._temperature, model.offset, model._fixed, graph._shape) == (2, -1.25, {5: -1}, None)
+    assert model.coupling.tolist() == [0.5, 1, 0.25, 0.125, 0.5, 0.5, 1.5, 0.5]
+    assert model.field.tolist() == [0.25, 0, 0, 1.5, 0, 0, 0, 0, 0, 0, 0]
+    assert (model.temperature, model.offset, model._fixed, graph._shape) == (2, -1.25, {5: -1}, None)
 
 
 def test_the_potts_file_opens_with_its_whole_content():
@@ -64,7 +64,7 @@ def test_the_potts_file_opens_with_its_whole_content():
     assert type(model) is fs.Potts
     assert graph.edges.tolist() == [[0, 3], [0, 1], [1, 4], [1, 2], [2, 5], [3, 4], [4, 5]]
     assert (graph.labels, graph.weights, graph._shape) == (range(6), None, (2, 3))
-    assert (model._colours, model._coupling, model._temperature) == (300, 4, 1)
+    assert (model.q, model.coupling, model.temperature) == (300, 4, 1)
     assert (model.offset, model._fixed) == (0, {4: 299})
 
 
@@ -76,7 +76,7 @@ def test_the_random_cluster_file_opens_with_its_whole_content():
     model = samples.model
     assert type(model) is fs.RandomCluster
     assert (model.graph.edges.tolist(), samples.labels) == ([[0, 1], [1, 2]], (30, 10, -20))
-    assert (model._p.tolist(), model._q) == ([0.25, 0.75], 1.5)
+    assert (model.p.tolist(), model.q) == ([0.25, 0.75], 1.5)
 
 
 @pytest.mark.parametrize("name", ["ising", "potts", "random-cluster"])

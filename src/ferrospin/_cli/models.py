@@ -3,13 +3,15 @@
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ferrospin import _checks
 from ferrospin._cli import graphs
-from ferrospin._formats.values import read_values
+from ferrospin._formats.values import read_by_colour, read_fixed, read_values
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import SpinModel
 from ferrospin._models.potts import Potts
@@ -45,16 +47,20 @@ def declare(parser: ArgumentParser, temperatures: bool = False) -> None:
     field = group.add_mutually_exclusive_group()
     field.add_argument(
         "--field",
-        type=graphs.number_or_name,
         metavar="H",
-        help="the field on every vertex, or its attribute in GRAPH",
+        help="the field on every vertex, or its attribute in GRAPH. With --potts, a list such as 0.5,0,0",
     )
-    field.add_argument("--field-file", metavar="FILE", help="a field for each vertex")
     field.add_argument(
+        "--field-file", metavar="FILE", help="a field for each vertex. With --potts, a column for each colour"
+    )
+    group.add_argument(
+        "--fixed-file", metavar="FILE", help="rows of a label and the spin or colour to fix it at"
+    )
+    group.add_argument(
         "--potts",
         type=int,
         metavar="Q",
-        help="the Potts model with Q colours: H = - sum coupling * weight * [s_u == s_v]",
+        help="the Potts model with Q colours: H = - sum coupling * weight * [s_u == s_v] - sum field[v, s_v]",
     )
 
 
@@ -72,20 +78,41 @@ def family(options: Namespace) -> Callable[..., SpinModel]:
         getattr(options, name) is None for name in ("coupling", "coupling_file", "temperature", "activity")
     ):
         raise ValueError("give --coupling, --temperature or both, or else --activity")
+    field = _field(options)
     graph, _ = graphs.read(options)
     graphs.check_name("--coupling", options.coupling, graph, "edge")
-    graphs.check_name("--field", options.field, graph, "vertex")
+    graphs.check_name("--field", field, graph, "vertex")
     coupling = (
         options.coupling
         if options.coupling_file is None
         else read_values(options.coupling_file, graph, "edge", column="coupling")
     )
+    fixed: Any = None if options.fixed_file is None else read_fixed(options.fixed_file, graph)
     if options.potts is not None:
-        return partial(Potts, graph, options.potts, coupling=coupling)
-    field: Any = options.field or 0.0
+        if options.field_file is not None:
+            field = read_by_colour(options.field_file, graph, _checks.integer("--potts", options.potts, 1))
+        return partial(Potts, graph, options.potts, coupling=coupling, field=field, fixed=fixed)
     if options.field_file is not None:
         field = read_values(options.field_file, graph, "vertex", column="field")
-    return partial(Ising, graph, coupling=coupling, activity=options.activity, field=field)
+    return partial(Ising, graph, coupling=coupling, activity=options.activity, field=field, fixed=fixed)
+
+
+def _field(options: Namespace) -> Any:
+    """What ``--field`` means depends on ``--potts``: "0,5" is two colours' fields, or else a slip."""
+    if not options.field:
+        return 0.0
+    if options.potts is None:
+        try:
+            return graphs.number_or_name(options.field)
+        except ArgumentTypeError as error:
+            raise ValueError(f"argument --field: {error}") from None
+    with suppress(ValueError):
+        if len(row := [float(item) for item in options.field.split(",")]) == options.potts:
+            return row
+    raise ValueError(
+        f"with --potts {options.potts}, --field needs a number for each colour, with commas between them, "
+        f"not {options.field!r}"
+    )
 
 
 def _temperatures(text: str) -> list[float]:

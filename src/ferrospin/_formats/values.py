@@ -1,7 +1,8 @@
-"""A number for each vertex or each edge of a graph, from a table."""
+"""Numbers for the vertices or the edges of a graph, from a table."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,12 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import Item, count_of, find_vertex
 from ferrospin._graph.values import Unmatched, match
 
-_HEADINGS = {"coupling": r"coupling|^j(_?ij)?$", "field": r"field|threshold|^h$", "failure": r"fail|^p$"}
+_HEADINGS = {
+    "coupling": r"coupling|^j(_?ij)?$",
+    "field": r"field|threshold|^h$",
+    "failure": r"fail|^p$",
+    "fixed": r"fixed|spin|colou?r|state",
+}
 _NO_VALUE = re.compile(rf"{BOOKKEEPING.pattern}|({VERTEX_WORDS}|[ _])+")
 
 
@@ -26,16 +32,35 @@ def read_values(path: File, graph: Graph, item: Item, *, column: str | None = No
 
     ``column`` is "coupling", "field" or "failure", and chooses among several columns of numbers.
     """
+    with _reader(path, graph, item) as reader:
+        return reader.read(column)
+
+
+def read_fixed(path: File, graph: Graph) -> dict[Hashable, float]:
+    """The values of just those vertices that the rows name, by label."""
+    with _reader(path, graph, "vertex", paired=True) as reader:
+        return reader.read_named()
+
+
+def read_by_colour(path: File, graph: Graph, q: int) -> NDArray[np.float64]:
+    """An ``(n, q)`` array from a column for each colour, after the labels or in the graph's order."""
+    with _reader(path, graph, "vertex", paired=True) as reader:
+        return reader.read_colours(q)
+
+
+@contextmanager
+def _reader(path: File, graph: Graph, item: Item, paired: bool = False) -> Iterator["_Reader"]:
+    """``paired`` says that a row has more than one cell, so that "0,5" is two."""
     marks = {"#", "%"} - {label[:1] for label in graph.labels if isinstance(label, str)}
     options = Options(weight=None, comments="auto" if len(marks) == 2 else "".join(marks))
     with open_source(path, options) as source:
-        return _Reader(source, graph, item).read(column)
+        yield _Reader(source, graph, item, paired)
 
 
 class _Reader:
-    def __init__(self, source: Source, graph: Graph, item: Item) -> None:
+    def __init__(self, source: Source, graph: Graph, item: Item, paired: bool) -> None:
         self._source, self._graph, self._item, self._size = source, graph, item, count_of(graph, item)
-        self._body = self._find_body()
+        self._body = self._find_body(paired)
         self._reals = Reals(source, self._body.table.separator)
 
     def read(self, quantity: str | None) -> NDArray[np.float64]:
@@ -52,13 +77,76 @@ class _Reader:
         self._reals.finish()
         return values
 
+    def read_named(self) -> dict[Hashable, float]:
+        body = self._body
+        columns, column = self._columns("fixed")
+        if not columns:
+            raise body.error("expected rows with the label of a vertex and its value.")
+        # A row that lacks its value looks like a title, and would leave its vertex free.
+        above = [row.cells[columns[0] :][:1] for row in body.table.rows[: body.start]]
+        body.table.rewind(
+            next((k for k, cell in enumerate(above) if cell and self._are_vertices(cell)), body.start)
+        )
+        keys, values, lines = self._rows(columns, [column])
+        places = self._places(keys, values, lines)
+        self._reals.finish()
+        return {self._graph.labels[place]: row[0] for place, row in zip(places, values, strict=True)}
+
+    def read_colours(self, q: int) -> NDArray[np.float64]:
+        body = self._body = self._under_colours(q)
+        body.table.rewind(body.start)
+        first, columns = body.width - q, list(range(max(body.width - q, 0), body.width))
+        indexed = first == 2 and counts(body.cells(0))
+        if first not in (0, 1) and not indexed:
+            raise body.error(
+                f"expected {q} columns, one per colour, after any labels, but found {body.width}."
+            )
+        if self._is_no_value(first, None) or (not first and len(body.rows) > 2 and counts(body.cells(0))):
+            raise body.error(
+                f"column {first + 1} looks like labels, which leaves {q - 1} columns for {q} colours."
+            )
+        colours = [whole(body.name(k)) for k in columns]
+        if set(colours) == set(range(q)):
+            columns = [columns[colours.index(colour)] for colour in range(q)]
+        keys = self._keys(list(range(first)), first, 1)
+        labels, values, lines = self._rows(keys, columns)
+        self._reals.finish()
+        if keys and labels:
+            return self._placed(labels, values, lines)
+        if len(values) != self._size:
+            raise self._source.error(
+                f"expected {self._size:,} rows, one per vertex, but found {len(values):,}.", 0
+            )
+        return np.array(values).reshape(self._size, q)
+
+    def _under_colours(self, q: int) -> Body:
+        """A header that numbers the colours looks like a row. Its other cells, or the count of rows, tell."""
+        body = self._body
+        for place, row in enumerate(body.table.rows[:20]):
+            if len(row.cells) >= q and counts(sorted(row.cells[-q:], key=lambda cell: whole(cell) or 0)):
+                if len(row.cells) > q:
+                    is_header = not self._are_vertices([row.cells[-q - 1]]) and not is_number(
+                        row.cells[-q - 1]
+                    )
+                else:
+                    is_header = place == body.start and (
+                        body.width > q or self._count_rows() == self._size + 1
+                    )
+                if is_header and place <= body.start:
+                    return Body(body.table, place + 1, row)
+        return body
+
+    def _count_rows(self) -> int:
+        self._body.table.rewind(self._body.start)
+        return sum(map(bool, map(self._body.table.cells, self._source)))
+
     def _label(self, cell: str) -> Hashable:
         return whole(cell) if find_vertex(self._graph, whole(cell)) is not None else cell
 
     def _are_vertices(self, cells: list[str]) -> bool:
         return all(find_vertex(self._graph, self._label(cell)) is not None for cell in cells)
 
-    def _find_body(self) -> Body:
+    def _find_body(self, paired: bool) -> Body:
         """Knowing that "0,5" may be one number, or a number after a label or an index."""
         body = find_body(Table(self._source))
         if body.table.separator != ",":
@@ -66,7 +154,7 @@ class _Reader:
         spaced = find_body(Table(self._source, ""))
         if spaced.width > 1 and self._are_vertices(spaced.cells(0)) and not self._are_vertices(body.cells(0)):
             return spaced
-        if not all(is_number(row.text.strip()) for row in body.rows) or len(body.names) > 1:
+        if paired or not all(is_number(row.text.strip()) for row in body.rows) or len(body.names) > 1:
             return body
         single = find_body(Table(self._source, ";"))
         texts = [row.text.strip() for row in single.rows]
@@ -86,7 +174,7 @@ class _Reader:
         body, wanted = self._body, 1 if self._item == "vertex" else 2
         ends = list(named_ends(body.names, weak=True) or ()) if wanted == 2 else []
         others = [k for k in range(min(body.width, 100)) if body.cells(k) and k not in ends]
-        numeric = [k for k in others if body.is_numeric(k) and not _NO_VALUE.fullmatch(body.name(k) or "-")]
+        numeric = [k for k in others if body.is_numeric(k) and not self._is_no_value(k, quantity)]
         named = [k for k in numeric if quantity and re.search(_HEADINGS[quantity], body.name(k).lower())]
         column = (named or numeric or others or [0])[-1]
         keys = ends or self._keys([k for k in others if k != column], column, wanted)
@@ -96,6 +184,13 @@ class _Reader:
                 cause = f"columns {k + 1} and {column + 1} both hold numbers, and one number a row is needed."
                 raise body.error(f"{cause} Remove the other column.")
         return keys + [k for k in others if len(keys) == 2 and body.name(k).lower() == "key"], column
+
+    def _is_no_value(self, column: int, quantity: str | None) -> bool:
+        """By its name. "spin" may head the labels, or beside those, the values at which they are fixed."""
+        name, names = self._body.name(column), self._body.names
+        if quantity == "fixed" and name.lower() == "spin":
+            return not any(re.fullmatch(VERTEX_WORDS, other.lower()) for other in names if other != name)
+        return bool(_NO_VALUE.fullmatch(name or "-"))
 
     def _keys(self, others: list[int], column: int, wanted: int) -> list[int]:
         """Columns that hold labels, or failing that, stand before the values."""
@@ -138,31 +233,42 @@ class _Reader:
             raise source.error(f"expected {size:,} numbers, one per {self._item}, but found {found:,}.", 0)
         return np.concatenate(parts)[found - size :]
 
-    def _by_label(self, columns: list[int], column: int) -> NDArray[np.float64]:
+    def _rows(
+        self, columns: list[int], wanted: list[int]
+    ) -> tuple[list[Hashable], list[list[float]], list[int]]:
+        """Of each row: the key in ``columns``, the numbers in ``wanted``, and its line."""
         body, keys, values, lines = self._body, [], [], []
         if len(columns) == 1 and body.header and self._are_vertices([body.name(columns[0])]):
             body.table.rewind(body.start - 1)  # it is no header, but a row with a slip in it
         for cells in filter(None, map(body.table.cells, self._source)):
-            if not max(*columns, column) < len(cells) <= body.width:
+            if not max(columns + wanted) < len(cells) <= body.width:
                 raise self._misshapen(len(cells), self._source.line)
             key = [self._label(cells[k]) for k in columns[:2]] + [whole(cells[k]) for k in columns[2:]]
-            keys.append(key[0] if self._item == "vertex" else tuple(key))
-            values.append(self._reals.read(cells[column]))
+            keys.append(key[0] if len(key) == 1 else tuple(key))
+            values.append([self._reals.read(cells[k]) for k in wanted])
             lines.append(self._source.line)
-        placed, name, weights = self._placed(keys, values, lines), body.name(column), self._graph.weights
+        return keys, values, lines
+
+    def _by_label(self, columns: list[int], column: int) -> NDArray[np.float64]:
+        body, (keys, rows, lines) = self._body, self._rows(columns, [column])
+        placed = self._placed(keys, [row[0] for row in rows], lines)
+        name, weights = body.name(column), self._graph.weights
         if name == self._graph._origin.weight and weights is not None and np.array_equal(placed, weights):
             cause = f"the column {shown(name)} is already the graph's weights, and would count twice."
             raise body.error(f"{cause} Pass weight=None.")
         return placed
 
-    def _placed(self, keys: list[Hashable], values: Any, lines: list[int]) -> NDArray[np.float64]:
+    def _places(self, keys: list[Hashable], values: Any, lines: list[int]) -> NDArray[np.intp]:
         try:
-            places = match("the file", keys, self._graph, self._item, values)
+            return match("the file", keys, self._graph, self._item, values)
         except Unmatched as error:
             raise self._source.error(str(error), 0 if error.entry is None else lines[error.entry]) from None
+
+    def _placed(self, keys: list[Hashable], values: Any, lines: list[int]) -> NDArray[np.float64]:
+        places = self._places(keys, values, lines)
         if (missing := self._size - len(places)) > 0:
             self._source.warn(f"{missing:,} of the {self._size:,} vertices have no value, and get 0.", 0)
-        placed = np.zeros(self._size)
+        placed = np.zeros((self._size, *np.shape(values[:1])[1:]))
         placed[places] = values
         return placed
 

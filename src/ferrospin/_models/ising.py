@@ -9,12 +9,11 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin import _checks
+from ferrospin import _checks, _limits
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.tables import is_instance
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.couplings import check_couplings
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import edge_sums, field_sums
@@ -38,7 +37,9 @@ class Ising(SpinModel):
     field : float, array of shape (n,), {label: value} dict, Series or str
         Likewise. On a lattice it may have the lattice's shape.
     fixed : {label: +1 or -1} dict, optional
-        Spins to condition on.
+        Spins to condition on. On a lattice a key may be a site, such as ``(row, column)``.
+    offset : float
+        A constant in H. It changes energies and log Z, and no probability.
     weight : str or None
         The edge attribute of another library's graph. ``None`` ignores all weights.
 
@@ -50,7 +51,8 @@ class Ising(SpinModel):
     """
 
     __module__ = "ferrospin"
-    __slots__ = ()
+    __slots__ = ("_binary",)
+    _SETTINGS = ("coupling", "temperature", "field", "fixed", "offset")
     _apart = -1
     _colours = 2
     _spin_type = np.dtype(np.int8)
@@ -64,6 +66,7 @@ class Ising(SpinModel):
         activity: float | None = None,
         field: Given = 0.0,
         fixed: Mapping[Hashable, int] | None = None,
+        offset: float = 0.0,
         weight: str | None = "weight",
         **refused: NoReturn,
     ) -> None:
@@ -76,16 +79,29 @@ class Ising(SpinModel):
             coupling = math.log(_checks.positive("activity", activity)) / 2
         elif coupling is None and temperature is None:
             raise TypeError("give coupling=, temperature= or both, or else activity=")
-        self._coupling, self._temperature = check_couplings(self._graph, graph, coupling, temperature, weight)
-        self._offset = 0.0 if activity is None else 0.0 - _total(self._coupling, self._graph.m)
-        self._field = _check_field("field", field, self._graph, graph)
-        self._fixed = self._check_fixed(fixed)
+        self._offset, self._binary = 0.0, False
+        self._take(
+            graph,
+            weight,
+            {
+                "coupling": coupling,
+                "temperature": temperature,
+                "field": field,
+                "fixed": fixed,
+                "offset": offset,
+            },
+        )
+        if activity is not None:
+            self._offset -= _total(self._coupling, self._graph.m)
 
     @classmethod
-    def from_bqm(cls, bqm: Any, temperature: float = 1.0) -> Ising:
+    def from_bqm(
+        cls, bqm: Any, temperature: float = 1.0, *, fixed: Mapping[Hashable, int] | None = None
+    ) -> Ising:
         """The Boltzmann distribution of a dimod binary quadratic model. H is the model's own energy.
 
-        The variables become the labels. For a ``BINARY`` model, spin +1 stands for 1 and -1 for 0.
+        The variables become the labels. For a ``BINARY`` model, spin +1 stands for 1 and -1 for 0,
+        and ``fixed`` takes 0 and 1.
         """
         if not is_instance(bqm, "dimod", "BinaryQuadraticModel"):
             raise TypeError(f"bqm must be a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
@@ -96,19 +112,26 @@ class Ising(SpinModel):
         coupling = -_checks.reals("the quadratic biases", quadratic, graph.m, "edge")
         field = -_checks.reals("the linear biases", linear, graph.n, "vertex")
         offset = _checks.real("the offset", offset)
-        if bqm.vartype.name == "BINARY":
+        if binary := bqm.vartype.name == "BINARY":
             coupling, field, shift = _binary_to_spins(graph, coupling, field)
             offset += shift
         model = cls(graph, coupling=coupling, temperature=temperature, field=field)
-        model._offset = offset
-        return model
+        return model._converted(offset, binary, fixed)
 
     @classmethod
-    def from_binary(cls, weights: Any, thresholds: Given) -> Ising:
+    def from_binary(
+        cls,
+        weights: Any,
+        thresholds: Given,
+        *,
+        temperature: float = 1.0,
+        fixed: Mapping[Hashable, int] | None = None,
+    ) -> Ising:
         """The model of 0/1 variables with P(x) ~ exp(sum_{i<j} w_ij x_i x_j + sum_i t_i x_i).
 
         ``weights`` is a symmetric or triangular matrix, or a weighted ``Graph``. Spin +1 stands for 1 and
-        -1 for 0; ``Samples.to_binary`` converts back. exp(-H) is the weight above.
+        -1 for 0; ``Samples.to_binary`` converts back. exp(-H) is the weight above, whose exponent
+        ``temperature`` divides. ``fixed`` and ``condition`` take 0 and 1.
 
         Examples
         --------
@@ -116,12 +139,55 @@ class Ising(SpinModel):
         -1.5
         """
         graph = weights if isinstance(weights, Graph) else Graph.from_adjacency(weights)
-        threshold = _check_field("thresholds", thresholds, graph, graph)
+        threshold = values.numbers("thresholds", thresholds, graph, "vertex", graph)
         weight = np.ones(graph.m) if graph.weights is None else graph.weights
         coupling, field, offset = _binary_to_spins(graph, weight, threshold)
-        model = cls(graph, coupling=coupling, field=field, weight=None)
-        model._offset = offset
-        return model
+        model = cls(graph, coupling=coupling, temperature=temperature, field=field, weight=None)
+        return model._converted(offset, True, fixed)
+
+    def _converted(self, offset: float, binary: bool, fixed: Mapping[Hashable, int] | None) -> Ising:
+        self._offset, self._binary = offset, binary
+        self._fixed = self._check_fixed("fixed", fixed)
+        return self
+
+    def to_binary(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """``(weights, thresholds)``: the symmetric matrix and the vector of the same H in 0/1 variables.
+
+        They follow ``graph.labels``. Neither is divided by the temperature, and fixed vertices keep their
+        rows, so ``from_binary`` gives the distribution back if it gets ``temperature`` and ``fixed`` too.
+
+        Examples
+        --------
+        >>> weights, thresholds = fs.Ising([(0, 1)], coupling=0.5).to_binary()
+        >>> weights.tolist(), thresholds.tolist()
+        ([[0.0, 2.0], [2.0, 0.0]], [-1.0, -1.0])
+        """
+        n, (u, v) = self._graph.n, np.sort(self._graph.edges).T
+        _limits.OUTPUT.check(8 * n * n, f"a matrix of weights for {n:,} vertices needs")
+        weights, weight = np.zeros((n, n)), 4 * np.where(u == v, 0.0, self._coupling)
+        np.add.at(weights, (u, v), weight)
+        weights[v, u] = weights[u, v]
+        return weights, 2 * self._field - (np.bincount(u, weight, n) + np.bincount(v, weight, n)) / 2
+
+    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
+        super()._take(source, weight, given)
+        if given["offset"] is not self._offset:  # which contraction may have made infinite
+            self._offset = _checks.real("offset", given["offset"])
+
+    def _check_field(self, field: Given, source: Any) -> Values:
+        return values.numbers("field", field, self._graph, "vertex", source)
+
+    def _check_fixed(self, name: str, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
+        if not self._binary or fixed is None:
+            return super()._check_fixed(name, fixed)
+        # -1 means 0 too, so that ``fixed`` and sampled spins can be passed back.
+        pinned = values.by_vertex(name, fixed, self._graph)
+        for vertex, value in pinned.items():
+            if value not in (-1, 0, 1):
+                raise ValueError(
+                    f"{name}[{self._graph.labels[vertex]!r}] is {value:.15g}, but a variable is 0 or 1"
+                )
+        return {vertex: 1 if value > 0 else -1 for vertex, value in pinned.items()}
 
     def _problem(self) -> SpinProblem:
         # An edge's two states are twice its coupling apart in H, and so are a spin's in its field.
@@ -131,7 +197,7 @@ class Ising(SpinModel):
         return SpinProblem(self._graph, self._coupling, scale, 2.0, field, fixed)
 
     def _spins(self) -> Spins:
-        return self._spins_as(signed=True)
+        return self._spins_as(signed=True, binary=self._binary)
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[np.int8]:
         return np.where((problem.net_field() < 0) | (problem.pinned() < 0), np.int8(-1), np.int8(1))
@@ -164,11 +230,6 @@ class Ising(SpinModel):
             f"Ising({self._graph!r}, coupling={describe(self._coupling)}, "
             f"temperature={self._temperature:.6g}{field}{fixed})"
         )
-
-
-def _check_field(name: str, field: Given, graph: Graph, source: Any) -> Values:
-    found = values.numbers(name, field, graph, "vertex", source)
-    return found if isinstance(found, float) or found.any() else 0.0
 
 
 def _binary_to_spins(

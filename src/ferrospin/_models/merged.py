@@ -27,15 +27,15 @@ def merged_model(
     if isinstance(model, Potts):
         return _merged_potts(model, block, settled, kept), None
     assert isinstance(model, RandomCluster)
-    return RandomCluster(_merged_graph(model.graph.edges, block), model._p, model._q), None
+    return RandomCluster(_merged_graph(model.graph.edges, block), model.p, model.q), None
 
 
 def _merged_ising(
     model: Ising, block: Labels, settled: int | None, kept: NDArray[np.bool_], sign: Signs
 ) -> tuple[Ising, Signs]:
-    graph, coupling, problem = model.graph, model._coupling, model._problem()
+    graph, coupling, problem = model.graph, model.coupling, model._problem()
     u, v = graph.edges.T
-    inside, offset, field, flip, spin = ~kept, model.offset, model._field, None, 1
+    inside, offset, field, flip, spin = ~kept, model.offset, model.field, None, 1
     if model._fixed:
         # Only the net field on a vertex is sure to have the ferromagnet's sign, so it stays one number.
         pinned = problem.pinned()
@@ -51,23 +51,23 @@ def _merged_ising(
     merged = Ising(
         _merged_graph(graph.edges.compress(kept, axis=0), block),
         coupling=_chosen(coupling, kept),
-        temperature=model._temperature,
+        temperature=model.temperature,
         field=np.bincount(block, np.broadcast_to(field, graph.n)) if np.any(field) else 0.0,
         fixed=None if settled is None else {settled: spin},
     )
-    merged._offset = offset - _total(coupling, inside)
+    merged._offset, merged._binary = offset - _total(coupling, inside), model._binary
     return merged, flip
 
 
 def _merged_potts(model: Potts, block: Labels, settled: int | None, kept: NDArray[np.bool_]) -> Potts:
     merged = Potts(
         _merged_graph(model.graph.edges.compress(kept, axis=0), block),
-        model._colours,
-        coupling=_chosen(model._coupling, kept),
-        temperature=model._temperature,
+        model.q,
+        coupling=_chosen(model.coupling, kept),
+        temperature=model.temperature,
         fixed=None if settled is None else {settled: model._shift()},
     )
-    merged._offset = model.offset - _total(model._coupling, ~kept)
+    merged._offset = model.offset - _total(model.coupling, ~kept)
     return merged
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Hashable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,12 +14,15 @@ from ferrospin import _checks
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.values import Given, Values
+from ferrospin._models.couplings import check_couplings
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.totals import signed_total
 
 T = TypeVar("T")
+M = TypeVar("M", bound="Model")
+S = TypeVar("S", bound="SpinModel")
 
-_IF_ABSENT = {"_field": 0.0}  # from the pickles of earlier versions
+_IF_ABSENT = {"_field": 0.0, "_binary": False}  # from the pickles of earlier versions
 
 
 class Spins(NamedTuple):
@@ -27,6 +32,7 @@ class Spins(NamedTuple):
     q: int
     signed: bool  #: colours 0 and 1 are the spins +1 and -1
     shift: int  #: otherwise, the spin of colour 0; the rest follow round
+    binary: bool  #: the spins -1 and +1 stand for variables of 0 and 1
     temperature: float
     check: Callable[[Given, str], NDArray[Any]]  #: a user's states, as a C-ordered array of ``dtype``
     energies: Callable[[NDArray[Any]], NDArray[np.float64]]  #: of each row of such an array
@@ -49,6 +55,7 @@ class Model:
     __slots__ = ("_graph", "_prepared")
     _graph: Graph
     _prepared: dict[Hashable, Any]
+    _SETTINGS: tuple[str, ...]  # the properties that ``_take`` sets
 
     def _take_graph(self, graph: Any, weight: str | None) -> None:
         _checks.uninitialised(self, "_graph")
@@ -71,6 +78,29 @@ class Model:
         """The graph, as a ``Graph`` whatever form it was given in."""
         return self._graph
 
+    def replace(self: M, **changes: Any) -> M:
+        """A model like this one, with new values for some of its properties, such as ``temperature``.
+
+        The graph stays, with the work that was done on it. Its weights do not multiply a new ``coupling``,
+        and a new ``fixed`` takes the place of the old.
+
+        Examples
+        --------
+        >>> fs.Ising(fs.lattice((4, 4)), temperature=2).replace(temperature=3, field=0.1)
+        Ising(Graph(n=16, m=32), coupling=1, temperature=3, field=0.1)
+        """
+        for name in changes:
+            if name not in self._SETTINGS:
+                known = ", ".join(f"{setting}=" for setting in self._SETTINGS)
+                raise TypeError(f"{type(self).__name__}.replace takes {known}, but not {name}=")
+        model = copy.copy(self)
+        model._take(self._graph, None, {name: getattr(self, name) for name in self._SETTINGS} | changes)
+        return model
+
+    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
+        """Check and keep the settings. ``source`` is the graph as the user gave it."""
+        raise NotImplementedError
+
     def _problem(self) -> SpinProblem:
         raise NotImplementedError
 
@@ -91,10 +121,65 @@ class SpinModel(Model):
     _spin_type: np.dtype[Any]
     _apart: int  # what multiplies a coupling whose ends differ
 
+    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
+        self._coupling, self._temperature = check_couplings(
+            self._graph, source, given["coupling"], given["temperature"], weight
+        )
+        field = self._check_field(given["field"], source)
+        self._field = field if isinstance(field, float) or field.any() else 0.0
+        self._fixed = self._check_fixed("fixed", given["fixed"])
+
+    @property
+    def coupling(self) -> Values:
+        """Each edge's coefficient in H, with its weight multiplied in. One number if all are equal."""
+        return read_only(self._coupling)
+
+    @property
+    def field(self) -> Values:
+        """The field, as a number or an array in the order of the vertices. 0 if there is none."""
+        return read_only(self._field)
+
+    @property
+    def temperature(self) -> float:
+        """What H is divided by."""
+        return self._temperature
+
+    @property
+    def fixed(self) -> Mapping[Hashable, int]:
+        """The spin or colour of each fixed vertex, by label."""
+        labels = self._graph.labels
+        return MappingProxyType({labels[vertex]: value for vertex, value in self._fixed.items()})
+
     @property
     def offset(self) -> float:
         """The constant in H."""
         return self._offset
+
+    def condition(self: S, evidence: Mapping[Hashable, int]) -> S:
+        """The model with more vertices fixed. H stays, so its Z over this model's is the evidence's chance.
+
+        A model that was made from 0/1 variables takes 0 and 1.
+
+        Raises
+        ------
+        ValueError
+            The evidence contradicts a vertex that is already fixed.
+
+        Examples
+        --------
+        >>> dict(fs.Potts([("a", "b"), ("b", "c")], 3, coupling=1, fixed={"a": 0}).condition({"c": 1}).fixed)
+        {'a': 0, 'c': 1}
+        """
+        found = self._check_fixed("evidence", evidence)
+        for vertex, value in found.items():
+            if self._fixed.get(vertex, value) != value:
+                raise ValueError(
+                    f"the evidence contradicts the model, which fixes {self._graph.labels[vertex]!r} at "
+                    "another value, so its probability is 0. Use replace(fixed=...) to change that value."
+                )
+        model = copy.copy(self)
+        model._fixed = self._fixed | found
+        return model
 
     def energy(self, spins: Given) -> Any:
         """H of one state, of shape ``(n,)``, or of each in an array of shape ``(..., n)``.
@@ -106,9 +191,9 @@ class SpinModel(Model):
         energies = self._energies(states.reshape(int(np.prod(shape)), self._graph.n))
         return energies.reshape(shape) if shape else float(energies[0])
 
-    def _spins_as(self, signed: bool, shift: int = 0) -> Spins:
+    def _spins_as(self, signed: bool, shift: int = 0, binary: bool = False) -> Spins:
         measures = self._check_states, self._energies, self._magnetizations, self._floor
-        return Spins(self._spin_type, self._colours, signed, shift, self._temperature, *measures)
+        return Spins(self._spin_type, self._colours, signed, shift, binary, self._temperature, *measures)
 
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
@@ -140,15 +225,20 @@ class SpinModel(Model):
             raise ValueError(f"{name} has {states[at]} at vertex {label!r}, but {self._spin_rule()}")
         return np.ascontiguousarray(states, self._spin_type)
 
-    def _check_fixed(self, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
+    def _check_fixed(self, name: str, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
         if fixed is None:
             return {}
-        pinned = values.by_vertex("fixed", fixed, self._graph)
-        for vertex, value in pinned.items():
-            if not self._allows(np.float64(value)):
-                label = self._graph.labels[vertex]
-                raise ValueError(f"fixed[{label!r}] is {value:.15g}, but {self._spin_rule()}")
+        pinned = values.by_vertex(name, fixed, self._graph)
+        allowed = self._allows(np.array(list(pinned.values())))
+        if not allowed.all():
+            vertex, value = list(pinned.items())[allowed.argmin()]
+            raise ValueError(
+                f"{name}[{self._graph.labels[vertex]!r}] is {value:.15g}, but {self._spin_rule()}"
+            )
         return {vertex: int(value) for vertex, value in pinned.items()}
+
+    def _check_field(self, field: Given, source: Any) -> Values:
+        raise NotImplementedError
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
         """A state in which each vertex has a site cost of 0, up to the shift of all colours."""
@@ -216,6 +306,11 @@ def refuse_keywords(model: str, keywords: Mapping[str, object]) -> None:
             f"For an inverse temperature pass temperature=1/beta (or coupling=beta).{paper}"
         )
     raise TypeError(f"{model}() got an unexpected keyword argument {next(iter(keywords))!r}")
+
+
+def read_only(values: Values) -> Values:
+    """An array that has been through a pickle could otherwise be written to."""
+    return values if isinstance(values, float) else np.broadcast_to(values, values.shape)
 
 
 def describe(values: Values) -> str:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._graph.graph import Graph
+from ferrospin._graph import values
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.couplings import check_couplings
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import edge_sums, largest_counts
@@ -44,6 +43,7 @@ class Potts(SpinModel):
 
     __module__ = "ferrospin"
     __slots__ = ("_colours", "_spin_type")
+    _SETTINGS = ("q", "coupling", "temperature", "field", "fixed")
     _apart = 0
 
     def __init__(
@@ -61,16 +61,30 @@ class Potts(SpinModel):
         if refused:
             refuse_keywords("Potts", refused)
         self._take_graph(graph, weight)
+        self._offset = 0.0
+        self._take(
+            graph,
+            weight,
+            {"q": q, "coupling": coupling, "temperature": temperature, "field": field, "fixed": fixed},
+        )
+
+    @property
+    def q(self) -> int:
+        """The number of colours."""
+        return self._colours
+
+    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
+        q = given["q"]
         if _checks.real("q", q) < 1:
             raise ValueError(f"q must be at least 1, not {q}")
         if q % 1:
             raise ValueError(f"q must be a whole number, not {q}. RandomCluster takes any real q >= 1.")
         self._colours = _checks.integer("q", q, 1, 2**31)
         self._spin_type = np.min_scalar_type(-self._colours)
-        self._coupling, self._temperature = check_couplings(self._graph, graph, coupling, temperature, weight)
-        self._offset = 0.0
-        self._fixed = self._check_fixed(fixed)
-        self._field = _check_field(field, self._graph, self._colours, graph)
+        super()._take(source, weight, given)
+
+    def _check_field(self, field: Given, source: Any) -> Values:
+        return values.by_colour("field", field, self._graph, self._colours, source)
 
     def _opposition(self) -> str:
         """Why this is not a plain ferromagnet; empty if it is one."""
@@ -143,11 +157,3 @@ class Potts(SpinModel):
             f"Potts({self._graph!r}, q={self._colours}, coupling={describe(self._coupling)}, "
             f"temperature={self._temperature:.6g}{field}{fixed})"
         )
-
-
-def _check_field(field: Given, graph: Graph, q: int, source: Any) -> Values:
-    found = np.array(field, np.float64)
-    if (found.shape not in ((q,), (graph.n, q)) and (found.ndim or found)) or not np.isfinite(found).all():
-        raise ValueError(f"field must be finite, and of shape ({q},) or ({graph.n}, {q})")
-    found.flags.writeable = False
-    return found if found.any() else 0.0

@@ -69,7 +69,7 @@ class SpinProblem(NamedTuple):
         The least in a row is 0. A fixed vertex's other colours cost infinity, and so may a free one's.
         """
         n, q = self.graph.n, int(self.q)
-        _limits.OUTPUT.check(8 * n * q, f"a table of {q:,} colours for each vertex takes")
+        _limits.OUTPUT.check(32 * n * q, f"working out the costs of {q:,} colours at each vertex needs")
         table, colour = np.zeros((n, q)), np.full(n, -1)
         for index, field in enumerate(self.field):
             table[:, index] = field

@@ -1,12 +1,13 @@
 """The random-cluster model."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ferrospin import _checks
 from ferrospin._graph import values
-from ferrospin._models.model import Model, describe
+from ferrospin._models.model import Model, describe, read_only
 from ferrospin._models.problem import SpinProblem
 
 
@@ -31,13 +32,27 @@ class RandomCluster(Model):
 
     __module__ = "ferrospin"
     __slots__ = ("_p", "_q")
+    _SETTINGS = ("p", "q")
 
     def __init__(self, graph: Any, p: values.Given, q: float = 2.0) -> None:
         self._take_graph(graph, None)
-        self._p = values.probabilities("p", p, self._graph, "edge", graph)
-        self._q = _checks.real("q", q)
+        self._take(graph, None, {"p": p, "q": q})
+
+    @property
+    def p(self) -> values.Values:
+        """One number for all edges, or one for each."""
+        return read_only(self._p)
+
+    @property
+    def q(self) -> float:
+        """The weight of a cluster."""
+        return self._q
+
+    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
+        self._p = values.probabilities("p", given["p"], self._graph, "edge", source)
+        self._q = _checks.real("q", given["q"])
         if self._q < 1:
-            raise ValueError(f"q must be at least 1, not {q}: below 1 the chains are not monotone")
+            raise ValueError(f"q must be at least 1, not {given['q']}: below 1 the chains are not monotone")
 
     def _problem(self) -> SpinProblem:
         with np.errstate(divide="ignore"):

@@ -13,11 +13,13 @@ from ferrospin._models.model import Model, spins_of
 from ferrospin._seeds import Seed
 from ferrospin._storage.archive import Archive, add_array
 from ferrospin._storage.documents import as_document, read_document
-from ferrospin._storage.models import kind_of, model_arrays, read_model
+from ferrospin._storage.models import GENERAL_POTTS, features_of, kind_of, model_arrays, read_model
 from ferrospin._version import __version__
 
 _FORMAT = "ferrospin-samples"
-_VERSION = 1
+_VERSION = 2
+_FEATURES = (GENERAL_POTTS,)  # a file that uses none is written as version 1
+_UPGRADE = "Upgrade with: pip install --upgrade ferrospin"
 _CHECKED_AT_ONCE = 1 << 22
 
 
@@ -64,10 +66,10 @@ def check_rows(model: Model, rows: Mapping[str, NDArray[Any]]) -> None:
 
 def description(origin: Origin, size: int, bonds: bool, **notes: Any) -> dict[str, NDArray[Any]]:
     """All of a file but its rows. Raises ``TypeError`` if a label cannot be stored."""
-    arrays = model_arrays(origin.model)
+    arrays, features = model_arrays(origin.model), features_of(origin.model)
     header = {
         "format": _FORMAT,
-        "format_version": _VERSION,
+        "format_version": _VERSION if features else 1,
         "ferrospin_version": __version__,
         "model": kind_of(origin.model),
         "vertices": origin.model.graph.n,
@@ -78,6 +80,8 @@ def description(origin: Origin, size: int, bonds: bool, **notes: Any) -> dict[st
         "start": str(origin.start),  # as text, since other languages round large JSON numbers
         "arrays": [*arrays, *columns(origin.model, size, bonds)],
     }
+    if features:
+        header["features"] = features
     return {"header": as_document(header | notes), **arrays}
 
 
@@ -106,7 +110,7 @@ def read(file: BinaryIO) -> tuple[Origin, dict[str, NDArray[Any]]]:
     method = _text(header, "method", r"(?s).+", "a name")
     seed = divmod(int(_text(header, "seed", "[0-9a-f]{32}", "32 hexadecimal digits"), 16), 2**64)
     start = int(_text(header, "start", "[0-9]{1,20}", "a string of digits"))
-    model = read_model(archive, header["model"], header["vertices"])
+    model = read_model(archive, header["model"], header["vertices"], header["features"])
     rows = {
         name: archive.read(name, *column) for name, column in columns(model, size, "bonds" in archive).items()
     }
@@ -121,9 +125,10 @@ def _read_header(archive: Archive) -> dict[str, Any]:
     version = _checks.integer("format_version", header.get("format_version"), 1)
     if version > _VERSION:
         raise ValueError(
-            f"it has format version {version}, and ferrospin {__version__} reads up to {_VERSION}. "
-            "Upgrade with: pip install --upgrade ferrospin"
+            f"it has format version {version}, and ferrospin {__version__} reads up to {_VERSION}. {_UPGRADE}"
         )
+    # Before anything else, since a feature may change what the other keys mean.
+    header["features"] = _check_features(header.get("features")) if version > 1 else []
     for key in ("model", "vertices", "size", "method", "error_bound", "seed", "start", "arrays"):
         if key not in header:
             raise ValueError(f"its header has no {key!r}")
@@ -132,6 +137,15 @@ def _read_header(archive: Archive) -> dict[str, Any]:
         if name not in archive:
             raise ValueError(f"it has no array named {name!r}")
     return header
+
+
+def _check_features(features: object) -> list[str]:
+    if not isinstance(features, list) or not all(isinstance(name, str) for name in features):
+        raise ValueError(f"features must be a list of names, not {features!r:.60}")
+    for name in features:
+        if name not in _FEATURES:
+            raise ValueError(f"it uses {name!r:.60}, which ferrospin {__version__} cannot read. {_UPGRADE}")
+    return features
 
 
 def _text(header: Mapping[str, Any], key: str, pattern: str, meaning: str) -> str:

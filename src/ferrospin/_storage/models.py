@@ -1,7 +1,7 @@
 """A model as named arrays. It is rebuilt by the public constructors, so it passes all of their checks."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel
 from ferrospin._models.potts import Potts
 from ferrospin._models.random_cluster import RandomCluster
-from ferrospin._storage.archive import Archive
+from ferrospin._storage.archive import Archive, Shape
 from ferrospin._storage.documents import as_document, read_document
 from ferrospin._storage.labels import decode_labels, encode_labels
 
+GENERAL_POTTS = "general-potts"
 _KINDS = {"ising": Ising, "potts": Potts, "random-cluster": RandomCluster}
 
 
@@ -24,27 +25,36 @@ def kind_of(model: Model) -> str:
     return next(name for name, kind in _KINDS.items() if isinstance(model, kind))
 
 
+def features_of(model: Model) -> list[str]:
+    """What a reader must know of, beyond format 1, to read the model."""
+    return [GENERAL_POTTS] if isinstance(model, Potts) and model._opposition() else []
+
+
 def model_arrays(model: Model) -> dict[str, NDArray[Any]]:
     """Raises ``TypeError`` if a label cannot be stored."""
     numbers: dict[str, Any] = {}
     arrays = _graph_arrays(model.graph)
     if isinstance(model, SpinModel):
-        numbers.update(coupling=model._coupling, temperature=model._temperature, offset=model._offset)
+        numbers.update(coupling=model.coupling, temperature=model.temperature, offset=model.offset)
         arrays["fixed"] = np.array(sorted(model._fixed.items()), np.int64).reshape(-1, 2)
     if isinstance(model, Ising):
-        numbers.update(field=model._field)
+        numbers.update(field=model.field)
+        if model._binary:
+            arrays["binary"] = np.array(True)
     elif isinstance(model, Potts):
-        numbers.update(q=model._colours)
+        numbers.update(q=model.q)
+        if features_of(model):
+            numbers.update(field=model.field)
     elif isinstance(model, RandomCluster):
-        numbers.update(p=model._p, q=model._q)
+        numbers.update(p=model.p, q=model.q)
     return arrays | {name: np.asarray(value, np.float64) for name, value in numbers.items()}
 
 
-def read_model(archive: Archive, kind: object, vertices: object) -> Model:
+def read_model(archive: Archive, kind: object, vertices: object, features: Collection[str]) -> Model:
     _checks.choice("model", kind, _KINDS)
     graph = _read_graph(archive, _checks.integer("vertices", vertices))
 
-    def numbers(name: str, *shapes: tuple[int]) -> Any:
+    def numbers(name: str, *shapes: Shape) -> Any:
         return archive.read(name, np.float64, (), *shapes)[()]
 
     if kind == "random-cluster":
@@ -58,10 +68,15 @@ def read_model(archive: Archive, kind: object, vertices: object) -> Model:
     model: SpinModel
     if kind == "ising":
         model = Ising(graph, field=numbers("field", (graph.n,)), **common)
+        model._binary = "binary" in archive and bool(archive.read("binary", bool, ()))
+    elif GENERAL_POTTS in features:
+        model = Potts(graph, numbers("q"), field=numbers("field", (None,), (graph.n, None)), **common)
     else:
         model = Potts(graph, numbers("q"), **common)
+        if reason := model._opposition():
+            raise ValueError(f"{reason}, and its header does not list the feature {GENERAL_POTTS!r}")
     model._offset = float(numbers("offset"))
-    if math.isnan(model._offset):  # it may be infinite, where contraction summed huge couplings
+    if math.isnan(model.offset):  # it may be infinite, where contraction summed huge couplings
         raise ValueError("offset must be a number, not nan")
     return model
 
