@@ -37,7 +37,7 @@ class Fault(NamedTuple):
         return f'{"misses" if row.passed else "catches"} it: "{row.subject}", {row.outcome.found}'
 
 
-_RETRY = "return STUCK\n            self.start()\n"
+_RETRY = "return STUCK\n            self.restart(self.depth.sweeps, BOUNDING)\n"
 _THRESHOLDS = "thresholds_of(self.coupling[0 if self.alike else e] / self.scale, self.q)\n"
 _SEARCH = "    blocks, maximal = _search(WeightedGraph(graph.n, graph.edges), k, strengths, first_level=2)\n"
 # Merge any two vertices that have k disjoint paths between them, wherever those run.
@@ -65,7 +65,7 @@ FAULTS = [
         {
             # With epochs of one sweep, the state can be read after any sweep.
             "first_start(&self.depth)": "self.longest_epoch, self.depth.sweeps = 1, self.depth.cap",
-            "if self.remaining:": "if self.remaining and self.mode != MET:",
+            "if self.remaining and self.swept:": "if self.remaining and self.mode != MET:",
             ">> (WINDOW - 1) & 1": ">> (WINDOW - 1 - self.remaining % WINDOW) & 1",
         },
     ),

@@ -45,9 +45,10 @@ class NotFerromagneticError(ValueError):
 
 
 class NotCoalescedError(RuntimeError):
-    """Coupling from the past reached ``max_sweeps`` without an exact sample.
+    """No exact engine can draw the model in a reasonable time, or a sample reached ``max_sweeps``.
 
-    Raise ``max_sweeps`` and keep the seed. Do not catch this error and draw again: that favours the
+    The first depends on the model alone, and ``method="mcmc"`` is the way on. For the second,
+    raise ``max_sweeps`` and keep the seed. Do not catch the error and draw again: that favours the
     states that coalesce quickly, and biases the samples by up to the chance of the error.
     """
 

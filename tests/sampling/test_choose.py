@@ -29,10 +29,10 @@ def test_a_lift_can_draw_the_vertices_that_were_summed_out(error, monkeypatch):
         return sweep.plan(reduction.then(sum_last_leaf, lambda rest: sum_last_leaf(rest, error)), options)
 
     sweep = choose.ENGINES[0]
-    monkeypatch.setattr(choose, "ENGINES", (sweep._replace(reported="pruned", plan=plan), *choose.ENGINES))
+    monkeypatch.setattr(choose, "ENGINES", (sweep._replace(name="pruned", plan=plan), *choose.ENGINES))
     model = fs.Ising(EDGES, coupling=COUPLING)
     samples = fs.sample(model, 50_000, rng=1)
-    assert samples.method == "pruned"
+    assert samples.engine == "pruned"
     assert fits(spin_codes(samples.spins), ising_chances(5, EDGES, COUPLING)) == (error == 1)
     assert np.array_equal(fs.sample(model, 9, rng=1, start=70, workers=2).spins, samples.spins[70:79])
     assert fs.sample(fs.Ising(EDGES, coupling=-0.1)).method == "exact-single-spin"

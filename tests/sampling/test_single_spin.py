@@ -8,7 +8,6 @@ import ferrospin as fs
 from support.enumeration import all_states, ising_chances, spin_codes
 from support.fit import fits, mean_fits
 from support.graphs import SMALL, complete, cycle
-from support.kernels import plan_of
 
 GRID = fs.lattice((3, 4), periodic=False).edges
 MIXED = np.random.default_rng(0).normal(0, 0.35, 15)
@@ -88,12 +87,6 @@ def test_a_hopeless_model_fails_with_the_frustration_and_advice():
     model = fs.Ising(cycle(3), coupling=-30)
     with pytest.raises(fs.NotCoalescedError, match=r"max_sweeps=999 .* is frustrated.*higher temperature"):
         fs.sample(model, max_sweeps=999)
-
-
-def test_the_default_cap_bounds_the_work():
-    caps = [plan_of(glass(side)).make_kernel().max_sweeps for side in (3, 30, 300)]
-    assert caps == sorted(caps, reverse=True)
-    assert 10**9 < caps[2] * 300**2 < 10**10
 
 
 @pytest.mark.parametrize(("huge", "temperature"), [(1e3, 1), (1e20, 1), (4e307, 1), (1e300, 1e-300)])

@@ -1,10 +1,11 @@
 # How far back coupling from the past starts, in sweeps. The sample does not depend on it; its cost does.
 #
-# An engine calls `first_start` for each sample, `note_meeting` when its chains meet, and `start_deeper` when
-# they reach the present apart. It keeps `halfway` at their disagreement halfway through the attempt.
+# An engine calls `first_start` for each sample, `note_sweep` after each sweep, and `start_deeper` when its
+# chains reach the present apart.
 
 from libc.math cimport log, sqrt
 from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
 
 cdef struct Depth:
@@ -12,7 +13,9 @@ cdef struct Depth:
     uint64_t cap
     uint64_t guess   # for the first sample
     bint retried
-    double halfway
+    bint met
+    double halfway     # the disagreement halfway through the attempt
+    double watched[3]  # for a pilot: sweeps before meeting, and the sums of their disagreement and its square
     # Running moments of the number of sweeps that the chains take to meet.
     double count
     double mean
@@ -21,13 +24,17 @@ cdef struct Depth:
 
 cdef inline Depth new_depth(cap, uint64_t guess) except *:
     """`cap` may be None."""
-    return Depth(0, 1ULL << 62 if cap is None else min(cap, 2**62), guess, False, 0, 0, 0, 0)
+    cdef Depth depth
+    memset(&depth, 0, sizeof(Depth))
+    depth.cap, depth.guess = 1ULL << 62 if cap is None else min(cap, 2**62), guess
+    return depth
 
 
 cdef inline void first_start(Depth* depth) noexcept nogil:
     """Meeting times have an exponential tail, and the mean cost is least if about one start in 12 fails."""
     cdef uint64_t likely = <uint64_t>(depth.mean + 1.5 * sqrt(depth.variance) + 0.5)
-    depth.sweeps, depth.retried = min(max(likely, 1ULL) if depth.count else depth.guess, depth.cap), False
+    depth.sweeps = min(max(likely, 1ULL) if depth.count else depth.guess, depth.cap)
+    depth.retried = depth.met = False
 
 
 cdef inline void note_meeting(Depth* depth, double sweeps) noexcept nogil:
@@ -42,6 +49,20 @@ cdef inline void note_meeting(Depth* depth, double sweeps) noexcept nogil:
     else:
         depth.mean += share * surprise
         depth.variance = (1 - share) * (depth.variance + share * surprise * surprise)
+
+
+cdef inline void note_sweep(Depth* depth, uint64_t remaining, double left) noexcept nogil:
+    """So many sweeps remain of the attempt, and the chains disagree in `left` places."""
+    if depth.met:
+        return
+    if not left:
+        depth.met = True
+        note_meeting(depth, depth.sweeps - remaining)
+    if remaining >= (depth.sweeps + 1) // 2:
+        depth.halfway = left
+    depth.watched[0] += 1
+    depth.watched[1] += left
+    depth.watched[2] += left * left
 
 
 cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:

@@ -1,5 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
+from ferrospin._engines.depth cimport Depth
 from ferrospin._engines.spin_rows cimport SpinRows
 from ferrospin._reduce.kernels cimport Lift
 from ferrospin._rng cimport Seed
@@ -12,12 +13,13 @@ cdef class Engine(Kernel):
     cdef vertex_t ghost  # NO_VERTEX if there is none
     cdef double q
     cdef Lift lift
-    cdef readonly object max_sweeps
+    cdef Depth depth     # for coupling from the past
     cdef Seed seed
     cdef uint64_t index  # of the sample in hand
     cdef int64_t work    # updates spent on it so far
     cdef uint32_t* colour
     cdef uint32_t* spare
+    cdef const uint32_t* lifted  # the colours of the last sample, if `spins.colours` is set
     cdef SpinRows spins
     cdef uint8_t* bonds
     cdef edge_t bond_count

@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
+from ferrospin._engines.depth cimport new_depth
 from ferrospin._engines.spin_rows cimport spin_rows, write_spins
 from ferrospin._memory cimport allocate
 from ferrospin._reduce.kernels cimport Sample
@@ -11,7 +12,7 @@ from ferrospin._types cimport NO_VERTEX, edge_t
 
 
 cdef class Engine(Kernel):
-    """A kernel whose units are samples of a `Reduction` that has no field, and no fixed vertex but a ghost.
+    """A kernel whose units are samples of a `Reduction`.
 
     A subclass gives `begin`, `advance`, which adds to `work`, the two `write_` methods, and `set_couplings`.
     What it draws must depend on `seed` and `index` alone, and not on the samples drawn before.
@@ -21,7 +22,7 @@ cdef class Engine(Kernel):
         problem = reduction.problem
         self.n, self.m, self.q = problem.graph.n, problem.graph.m, problem.q
         self.ghost = problem.ghost if problem.fixed else NO_VERTEX
-        self.lift, self.max_sweeps = reduction.lift, max_sweeps
+        self.lift, self.depth = reduction.lift, new_depth(max_sweeps, 2)
         cdef size_t room = self.n if self.lift is None else max(self.n, self.lift.n)
         self.colour = <uint32_t*>allocate(room * (1 + <int>(self.lift is not None)), sizeof(uint32_t))
         self.spare = self.colour + room
@@ -53,16 +54,28 @@ cdef class Engine(Kernel):
         self.works = &works[0] if works.shape[0] else NULL
         self.assign(works.shape[0], rows)
 
+    def scout(self):
+        """Start the next sample as far back as can be, so that `watch` sees how the chains meet."""
+        self.depth.count, self.depth.guess, self.depth.met = 0, self.depth.cap, False
+
+    def watch(self):
+        """`(met, sweeps, total, squares)`: the last three sum up the disagreement since the last call."""
+        seen = self.depth.met, self.depth.watched[0], self.depth.watched[1], self.depth.watched[2]
+        self.depth.watched[0] = self.depth.watched[1] = self.depth.watched[2] = 0
+        return seen
+
     cdef void deliver(self, int64_t* budget) noexcept nogil:
         cdef Sample sample = Sample(self.colour, self.spare, NULL, self.seed, self.index)
         if self.bonds:
             sample.bonds = self.bonds + self.unit * self.bond_count
             self.write_bonds(sample.bonds, self.bond_count)
-        if self.spins.start:
+        if self.spins.colours:
             self.write_colours(self.spins.colours)
             if self.lift is not None:
                 self.lift.apply(&sample)
-            write_spins(self.spins, self.unit, sample.colour)
+            self.lifted = sample.colour
+        if self.spins.start:
+            write_spins(self.spins, self.unit, self.lifted)
         self.works[self.unit] = self.work
         self.index, self.work = self.index + 1, 0
         budget[0] -= 16 + self.n + self.spins.n + self.bond_count

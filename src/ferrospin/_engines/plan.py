@@ -15,6 +15,7 @@ class Options(NamedTuple):
     steps: int | None = None
     bonds: bool = False
     max_sweeps: int | None = None
+    engine: str | None = None
 
 
 class Plan(NamedTuple):
@@ -23,6 +24,6 @@ class Plan(NamedTuple):
     make_kernel: Callable[[], Engine]  #: each thread calls it for one of its own
     cost: float  #: roughly the updates that one sample takes, for sizing batches
     error_bound: float | None
-    advice: str = ""  #: why a sample may fail to coalesce, for the error
     #: Given a number of samples and the workers, refuses a set number of steps that could not end.
     check_duration: Callable[[int, object], None] | None = None
+    setup: float = 0.0  #: work that is done once, before the first sample

@@ -8,9 +8,16 @@ from ferrospin._reduce.kernels import CloseUnsatisfied
 from ferrospin._reduce.reduction import Reduction
 
 
+def one_ghost_serves(problem: SpinProblem) -> bool:
+    """Whether every pull is towards colour 0 or, at q = 2, away from it."""
+    if problem.q == 2:
+        return len(problem.field) <= 1
+    return not (problem.field or any(problem.fixed.values()) or problem.has_negative_couplings())
+
+
 def add_ghost(problem: SpinProblem) -> Reduction | None:
     """The vertices keep their numbers, and the ghost comes last. The other fixed ones lose their edges."""
-    if problem.is_symmetric():
+    if problem.is_symmetric() or not one_ghost_serves(problem):
         return None
     graph, ghost = problem.graph, problem.graph.n
     fixed = {**problem.fixed, ghost: 0}

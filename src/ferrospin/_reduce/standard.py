@@ -2,21 +2,23 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._models.model import Model, prepared, problem_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.gauge import describe_frustration, gauge
-from ferrospin._reduce.ghost import add_ghost
+from ferrospin._reduce.ghost import add_ghost, one_ghost_serves
 from ferrospin._reduce.pin import pin
 from ferrospin._reduce.reduction import Reduction
 
-#: In order. They are exact, and leave no field and no fixed vertex but the ghost.
+#: In order. They are exact. Where one ghost serves, they leave no field and no other fixed vertex.
 _STEPS = (add_ghost, pin, gauge)
 
 
 class Standard(NamedTuple):
     reduction: Reduction
-    frustration: str  #: why negative couplings are left; empty for a ferromagnet
+    frustration: str  #: why it is no ferromagnet; empty if it is one
 
 
 def standard_form(model: Model) -> Standard:
@@ -39,6 +41,18 @@ def with_ghost(model: Model) -> SpinProblem:
 
 def _reduce(model: Model) -> Standard:
     problem = problem_of(model)
+    if not one_ghost_serves(problem):
+        return Standard(Reduction(problem), f"the model is not a ferromagnet: {_opposition(problem)}.")
     reduction = Reduction(problem).then(*_STEPS)
     frustrated = reduction.problem.has_negative_couplings()
     return Standard(reduction, describe_frustration(problem, reduction.problem) if frustrated else "")
+
+
+def _opposition(problem: SpinProblem) -> str:
+    if problem.has_negative_couplings():
+        return f"the Potts coupling is negative at edge {np.argmax(np.less(problem.coupling, 0))}"
+    vertices = {colour: problem.graph.labels[vertex] for vertex, colour in problem.fixed.items()}
+    if len(vertices) < 2:
+        return "it has a field for each colour"
+    (one, u), (other, v), *_ = vertices.items()
+    return f"its fixed vertices differ in colour, since {u!r} has {one} and {v!r} has {other}"

@@ -16,6 +16,7 @@ from ferrospin._parallel.pool import Pool
 from ferrospin._parallel.progress import SILENT, Progress
 from ferrospin._parallel.run import run_parts
 from ferrospin._parallel.shelter import closing
+from ferrospin._sampling.pilot import Wait
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import Seed
 
@@ -38,7 +39,18 @@ class Rows(NamedTuple):
 class Draws:
     """A `Job` whose units are samples. ``draws_of`` makes one, and makes it again from a pickle."""
 
-    __slots__ = ("_kernels", "_maker", "method", "model", "options", "plan", "seed", "spins")
+    __slots__ = (
+        "_cause",
+        "_kernels",
+        "_maker",
+        "engine",
+        "method",
+        "model",
+        "options",
+        "plan",
+        "seed",
+        "spins",
+    )
 
     def __init__(
         self,
@@ -46,14 +58,18 @@ class Draws:
         options: Options,
         seed: Seed,
         method: str,
+        engine: str,
         plan: Plan,
+        cause: str,
         maker: Callable[..., "Draws"],
     ) -> None:
-        self.model, self.options, self.seed, self.method, self.plan = model, options, seed, method, plan
-        self.spins, self._maker, self._kernels = spins_of(model), maker, Pool(plan.make_kernel)
+        """``cause`` says why samples may be slow, unless they are known not to be."""
+        self.model, self.options, self.seed, self.spins = model, options, seed, spins_of(model)
+        self.method, self.engine, self.plan, self._cause = method, engine, plan, cause
+        self._maker, self._kernels = maker, Pool(plan.make_kernel)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._maker, (self.model, self.options, self.seed)
+        return self._maker, (self.model, self.options, self.seed, self.engine)
 
     def __call__(self, part: range) -> Steps[Rows]:
         rows = self._new_rows(len(part))
@@ -73,7 +89,7 @@ class Draws:
             self._check_duration(size, workers)
             for finished in self._fill(first, rows):
                 progress.advance(finished)
-        return Samples(self.model, *rows, self.method, self.plan.error_bound, self.seed, first)
+        return Samples(self.model, *rows, self.method, self.plan.error_bound, self.seed, first, self.engine)
 
     def stream(
         self, first: int, size: int, workers: Workers, progress: Progress
@@ -115,16 +131,25 @@ class Draws:
     def _fill(self, first: int, rows: Rows) -> Steps[None]:
         kernel = self._kernels.take()
         kernel.aim(self.seed, first, rows, self.spins)
+        wait = Wait(self._slow) if self._cause else None
         while not kernel.done:
             first += (finished := kernel.run())
+            if finished:
+                wait = None
+            elif wait:
+                wait.check()
             yield finished
         if kernel.stuck:
+            cause = self._cause and f"That may be because {self._cause} "
             raise NotCoalescedError(
-                f"sample {first} did not coalesce from max_sweeps={kernel.max_sweeps} sweeps back. "
-                f"{self.plan.advice}Raise max_sweeps and keep the seed. Do not catch this error and draw "
-                "again: samples that pass a cap are biased by up to the chance of this error."
+                f"sample {first} did not coalesce from max_sweeps={self.options.max_sweeps} sweeps back. "
+                f"{cause}Raise max_sweeps and keep the seed. Do not catch this error and draw again: "
+                "samples that pass a cap are biased by up to the chance of this error."
             )
         self._kernels.give_back(kernel)
+
+    def _slow(self) -> str:
+        return f"the engine {self.engine!r} is still at work on an exact sample, since {self._cause}"
 
     def _fill_on_threads(self, first: int, rows: Rows, threads: int, progress: Progress) -> None:
         def fill_part(part: range) -> Steps[None]:

@@ -40,6 +40,7 @@ def sample(
     start: int = 0,
     max_sweeps: int | None = None,
     progress: bool = False,
+    engine: str | None = None,
 ) -> Samples:
     """Draw independent samples of a model.
 
@@ -70,15 +71,18 @@ def sample(
     start : int
         The number of the first sample.
     max_sweeps : int, optional
-        How far back ``"exact"`` may start. By default there is no cap for ferromagnets with q <= 2, and
-        a generous one otherwise. Under a cap the bias is at most the chance of ``NotCoalescedError``.
+        How far back ``"exact"`` may start. By default there is no cap. Under one, ``error_bound`` leaves
+        out a bias of up to the chance of ``NotCoalescedError``.
     progress : bool
         Show a bar on stderr.
+    engine : str, optional
+        Insist on one of the values of ``Samples.engine``. By default the model and the options decide.
 
     Raises
     ------
     NotCoalescedError
-        A sample reached ``max_sweeps``. Do not catch this and draw again, which would bias the samples.
+        No exact engine can draw the model in a reasonable time; ``method="mcmc"`` is then the way on.
+        Or a sample reached ``max_sweeps``. Do not catch that and draw again, which would bias the samples.
     NotFerromagneticError
         The options need a ferromagnet, and the model is frustrated.
 
@@ -91,7 +95,7 @@ def sample(
     """
     size = _checks.integer("size", size)
     first, workers = _checks.integer("start", start), check_workers(workers)
-    draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps), draw_seed(rng))
+    draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng))
     if not progress:
         return draws.collect(first, size, workers)
     with Progress(True, size, "samples") as bar:
@@ -132,12 +136,15 @@ class Sampler:
         start: int = 0,
         max_sweeps: int | None = None,
         progress: bool = False,
+        engine: str | None = None,
     ) -> None:
         self._workers = check_workers(workers)
         self._numbers = Numbers(_checks.integer("start", start))
         self._progress = bool(progress)
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
-        self._draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps), draw_seed(rng))
+        self._draws = draws_of(
+            model, Options(eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng)
+        )
 
     def __getstate__(self) -> tuple[Any, ...]:
         workers = self._workers if type(self._workers) is int else 1

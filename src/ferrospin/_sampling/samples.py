@@ -13,6 +13,9 @@ from ferrospin._models.model import Model, Spins, spins_of
 from ferrospin._sampling import tables
 from ferrospin._seeds import Seed
 
+#: For samples that were stored without their engine.
+_ENGINE_OF = {"exact": "sweep", "exact-single-spin": "single-spin"}
+
 
 class Samples:
     """States of a model, one a row, and what is proven about them.
@@ -30,7 +33,12 @@ class Samples:
         A proven bound on the total-variation distance of each sample from the model's distribution.
         ``None`` if nothing is proven.
     method : str
-        The engine that ran.
+        The ``method`` asked for, except that exact samples of a model that is no ferromagnet have
+        ``"exact-single-spin"``.
+    engine : str
+        What ran, such as ``"sweep"`` or ``"elimination"``. If components differ, theirs are joined by ``+``.
+    r_hat : float or None
+        For ``method="mcmc"``, how far the runs disagree: above 1.01 they have not mixed.
     work : int64 array of shape (size,)
         The updates spent on each sample.
 
@@ -45,8 +53,8 @@ class Samples:
 
     __module__ = "ferrospin"
     __slots__ = (
-        "_energy", "_magnetization", "_model", "_seed", "_start", "bonds", "error_bound", "method", "spins",
-        "work",
+        "_energy", "_magnetization", "_model", "_seed", "_start", "bonds", "engine", "error_bound", "method",
+        "r_hat", "spins", "work",
     )  # fmt: skip
 
     def __init__(
@@ -59,12 +67,20 @@ class Samples:
         error_bound: float | None,
         seed: Seed,
         start: int,
+        engine: str | None = None,
+        r_hat: float | None = None,
     ) -> None:
         self._model, self._seed, self._start = model, seed, start
         self.spins, self.bonds, self.work = spins, bonds, work
         self.method, self.error_bound = method, error_bound
+        self.engine, self.r_hat = engine or _ENGINE_OF.get(method, method), r_hat
         self._energy: NDArray[np.float64] | None = None
         self._magnetization: NDArray[np.float64] | None = None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        method = state[1]["method"]
+        for name, value in {"engine": _ENGINE_OF.get(method, method), "r_hat": None, **state[1]}.items():
+            setattr(self, name, value)
 
     @property
     def model(self) -> Model:

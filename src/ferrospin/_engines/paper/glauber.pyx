@@ -20,7 +20,7 @@ from ferrospin._connectivity.levels cimport (
     insert_edge,
     prefetch_updates,
 )
-from ferrospin._engines.depth cimport Depth, first_start, new_depth, note_meeting, start_deeper
+from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
 from ferrospin._engines.thresholds cimport Thresholds
 from ferrospin._portable cimport prefetch
 from ferrospin._rng cimport (
@@ -252,8 +252,6 @@ cdef class RandomMeeting(ExtremeChains):
 cdef class RandomScan(ExtremeChains):
     """Coupling from the past. A sweep is as many steps as there are links."""
 
-    cdef Depth depth
-
     def __init__(self, reduction, max_sweeps=None):
         ExtremeChains.__init__(self, reduction, max_sweeps)
         links = max(self.link_count, 1)
@@ -266,7 +264,7 @@ cdef class RandomScan(ExtremeChains):
         return 0
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
-        cdef int64_t before
+        cdef int64_t before, sweep
         while self.left or self.gap:
             if not self.left:
                 if not start_deeper(&self.depth, self.gap):
@@ -276,9 +274,10 @@ cdef class RandomScan(ExtremeChains):
             if budget[0] <= 0:
                 return PAUSED
             before = self.left
-            if 2 * before >= self.span:
-                self.depth.halfway = self.gap
             budget[0] -= self.run_block()
             self.work += before - self.left
-        note_meeting(&self.depth, self.met_after / <double>max(self.link_count, 1))
+            sweep = (before - 1) // self.link_count
+            while sweep >= 0 and sweep * self.link_count >= self.left:
+                note_sweep(&self.depth, sweep, self.gap)
+                sweep -= 1
         return self.finish()

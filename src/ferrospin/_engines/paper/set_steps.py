@@ -87,7 +87,7 @@ def plan_glauber(reduction: Reduction, options: Options) -> Plan:
     first = np.concatenate([[0], np.cumsum(parts.sizes)]).astype(np.int64)
     error_bound = eps if not gap and steps >= needed else None
     cost = _GLAUBER_STEP_COST * steps + problem.graph.n + problem.graph.m
-    return Plan(partial(Glauber, reduction, parts.edges, first, counts), cost, error_bound, "", check)
+    return Plan(partial(Glauber, reduction, parts.edges, first, counts), cost, error_bound, check)
 
 
 def plan_jerrum_sinclair(reduction: Reduction, options: Options) -> Plan:
@@ -101,7 +101,7 @@ def plan_jerrum_sinclair(reduction: Reduction, options: Options) -> Plan:
         steps = math.ceil(m**2 * n**4 * (m - math.log(eps)))
     check = partial(_check_duration, "jerrum-sinclair", steps, _BASELINE_STEP_SECONDS)
     check(1, 1)
-    return Plan(partial(JerrumSinclair, reduction, steps), steps + n + problem.graph.m, None, "", check)
+    return Plan(partial(JerrumSinclair, reduction, steps), steps + n + problem.graph.m, None, check)
 
 
 def _contracted(reduction: Reduction, eps: float) -> Reduction:

@@ -14,7 +14,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ferrospin._engines.depth cimport Depth, first_start, new_depth, note_meeting, start_deeper
+from ferrospin._engines.depth cimport first_start, note_sweep, start_deeper
 from ferrospin._memory cimport allocate
 from ferrospin._portable cimport rarely
 from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, Bits, Stream, bits_at, open_stream
@@ -26,10 +26,7 @@ cdef enum:
     PER_DRAW = 16   # bytes in one draw of the generator
     STRETCH = 1024    # vertices between looks at the budget; a multiple of PER_DRAW
     ARCS_PER_UPDATE = 8  # what costs as much as one unit of budget
-    ARCS_PER_VERTEX = 4  # the fixed cost of an update
 
-# The default cap is the depth at which one attempt reads this many arcs, which takes some tens of seconds.
-cdef object ARCS_AT_THE_CAP = 2**34
 cdef double[2] SPIN = [-1.0, 1.0]
 
 
@@ -50,7 +47,6 @@ cdef class SingleSpin(Engine):
     cdef double cell_floor[CELLS + 1]
     cdef Stream updates
     cdef Stream refinement
-    cdef Depth depth
     cdef vertex_t free_count
     cdef uint64_t remaining  # sweeps still to do in this attempt, counting the one in hand
     cdef vertex_t position   # in that sweep
@@ -63,10 +59,6 @@ cdef class SingleSpin(Engine):
         self.neighbours.bound = <uint8_t*>allocate(2 * <size_t>self.n, 1)
         memset(self.neighbours.bound, 1, 2 * <size_t>self.n)
         self.set_couplings(reduction.problem)
-        if max_sweeps is None:
-            sweep = self.neighbours.first[self.free_count] + ARCS_PER_VERTEX * <object>(self.free_count + 1)
-            self.max_sweeps = min(max(ARCS_AT_THE_CAP // sweep, 128), 2**24)
-        self.depth = new_depth(self.max_sweeps, 2)
 
     def set_couplings(self, problem):
         cdef const edge_t[::1] first
@@ -93,7 +85,7 @@ cdef class SingleSpin(Engine):
 
     cdef void start(self) noexcept nogil:
         cdef vertex_t v
-        self.remaining, self.depth.halfway = self.depth.sweeps, self.free_count
+        self.remaining = self.depth.sweeps
         self.position, self.undecided, self.met = 0, 0, False
         for v in range(self.free_count):
             self.neighbours.bound[2 * v] = 0
@@ -113,7 +105,9 @@ cdef class SingleSpin(Engine):
             budget[0] -= (self.neighbours.first[end] - self.neighbours.first[start]) // ARCS_PER_UPDATE
             if end < self.free_count:
                 continue
-            left = self.end_sweep()
+            self.remaining, left = self.remaining - 1, self.undecided
+            self.position, self.undecided, self.met = 0, 0, not left
+            note_sweep(&self.depth, self.remaining, left)
             if self.remaining:
                 continue
             if self.met:
@@ -122,18 +116,6 @@ cdef class SingleSpin(Engine):
                 return STUCK
             self.start()
         return PAUSED
-
-    cdef inline vertex_t end_sweep(self) noexcept nogil:
-        """Returns how many vertices are undecided."""
-        cdef vertex_t left = self.undecided
-        self.remaining -= 1
-        if not self.met and not left:
-            self.met = True
-            note_meeting(&self.depth, self.depth.sweeps - self.remaining)
-        if self.remaining == (self.depth.sweeps + 1) // 2:
-            self.depth.halfway = left
-        self.position = self.undecided = 0
-        return left
 
     cdef inline int update_block(self, vertex_t start, vertex_t end, bint met) noexcept nogil:
         """Update these vertices in turn, and count those left undecided."""

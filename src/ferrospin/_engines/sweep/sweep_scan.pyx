@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from ferrospin._connectivity.expiry cimport Walk, find_roots, horizon_at, in_second, insert, start_walk
 from ferrospin._engines.sweep.block cimport APART, BOUNDING, MET
 from ferrospin._engines.colouring cimport colour_clusters
-from ferrospin._engines.depth cimport first_start, new_depth, note_meeting, start_deeper
+from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
 from ferrospin._engines.sweep.schedule cimport WINDOW
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport FOR_COLOURS, FOR_LOOPS, Stream, bits_at, open_stream
@@ -31,32 +31,23 @@ cdef class SweepScan(CoupledChains):
         free(self.root)
         free(self.smallest)
 
-    cdef void start(self) noexcept nogil:
-        self.depth.halfway = self.swept
-        self.restart(self.depth.sweeps, BOUNDING)
-
     cdef int begin(self) except -1 nogil:
         first_start(&self.depth)
-        self.start()
+        self.restart(self.depth.sweeps, BOUNDING)
         return 0
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
-        cdef bint apart
         while True:
-            apart = self.mode != MET
             if not self.sweep(budget):
                 return PAUSED
-            if apart and self.mode == MET:
-                note_meeting(&self.depth, self.depth.sweeps - self.remaining)
-            if self.remaining == (self.depth.sweeps + 1) // 2:
-                self.depth.halfway = self.disputed
-            if self.remaining:
+            note_sweep(&self.depth, self.remaining, self.disputed)
+            if self.remaining and self.swept:
                 continue
             if self.mode == MET:
                 return FINISHED
             if not start_deeper(&self.depth, self.disputed):
                 return STUCK
-            self.start()
+            self.restart(self.depth.sweeps, BOUNDING)
 
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
         cdef const vertex_t* rank = self.layout.rank
