@@ -9,7 +9,7 @@ import numpy as np
 from ferrospin import _checks
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.annealing import Annealing
-from ferrospin._exact.components import MOST_EDGES, sum_frustrated, sum_narrow_components
+from ferrospin._exact.components import log_sum, sum_narrow_components
 from ferrospin._graph.graph import adopt
 from ferrospin._graph.values import Values
 from ferrospin._models.model import Model, check_model, spins_of
@@ -96,16 +96,16 @@ def _log_floor(model: Model, wanted: Values | None = None) -> float:
 
 
 def _sum_frustrated(model: Model, problem: SpinProblem, frustration: str) -> Estimate:
-    total = None
-    if model.graph.m <= 2 * MOST_EDGES:
-        # Parallel edges are added up first, so that opposed ones cancel.
-        pairs, pair = np.unique(np.sort(problem.graph.edges, axis=1), axis=0, return_inverse=True)
-        pair, terms = pair.ravel(), np.broadcast_to(problem.coupling, problem.graph.m)
-        totals = np.bincount(pair, terms, len(pairs)).astype(np.float64)
-        mend_sums(totals, pair, terms)
-        known = _log_floor(model, totals[pair[: model.graph.m]])
-        problem = problem._replace(graph=adopt(pairs, problem.graph.n), coupling=totals).in_rates()
-        total = sum_frustrated(problem)
+    # Parallel edges are added up first, so that opposed ones cancel.
+    (u, v), n = problem.graph.edges.T, problem.graph.n
+    keys, pair = np.unique(np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v), return_inverse=True)
+    terms = np.broadcast_to(problem.coupling, problem.graph.m)
+    totals = np.bincount(pair, terms, len(keys)).astype(np.float64)
+    mend_sums(totals, pair, terms)
+    known = _log_floor(model, totals[pair[: model.graph.m]])
+    pairs = np.column_stack(np.divmod(keys, n)).astype(np.int32)
+    problem = problem._replace(graph=adopt(pairs, n), coupling=totals).in_rates()
+    total = log_sum(problem)
     if total is None:
         raise NotFerromagneticError(
             "log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly, "

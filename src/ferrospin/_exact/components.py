@@ -6,48 +6,91 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._connectivity.kernels import components
-from ferrospin._exact.elimination import sum_over_colours
+from ferrospin._exact.elimination import cost_of, eliminate
 from ferrospin._exact.frontier import sum_over_bonds
+from ferrospin._exact.orders import binding_links, has_few_colours, order_of
 from ferrospin._graph.graph import adopt
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.reduction import Reduction
 
-MOST_EDGES = 400_000  # for one exact sum, which takes about a kilobyte an edge
+_MOST_EDGES = 400_000  # for one sum over bonds, which takes about a kilobyte an edge
+#: In budget units. A ferromagnet can be annealed instead, so its dear components share some seconds.
+_CHEAP, _PATIENCE = 2**25, 2**30
 
 
-def sum_frustrated(problem: SpinProblem) -> float | None:
-    """log Z at q = 2, for a problem that is ``in_rates`` and whose only fixed vertex is the ghost."""
-    graph = problem.graph
-    if graph.m > MOST_EDGES:
-        return None
-    n, ends = _renumbered(graph.edges)
-    total = sum_over_colours(n, ends, np.broadcast_to(problem.coupling, graph.m).tolist(), 2)
-    # Each free vertex has two colours, whether or not it took part in the sum. The ghost has one.
-    return None if total is None else total + (graph.n - len(problem.fixed) - n) * math.log(2)
+def log_sum(problem: SpinProblem) -> float | None:
+    """log Z relative to the floor, for a whole q. ``None`` if the graph is too wide."""
+    elimination = eliminate(problem)
+    return elimination and elimination.log_sum()
 
 
 def sum_narrow_components(core: SpinProblem) -> Reduction:
     """What is left of a ferromagnet in which every vertex has an edge, and none is fixed."""
-    edges, rates, q = core.graph.edges, np.asarray(core.rate()), core.q
+    return Reduction(core.in_rates()).then(_sum_cheap, _sum_bonds, _sum_dear)
+
+
+def _sum_cheap(core: SpinProblem) -> Reduction | None:
+    return _sum_colours(core, 0)
+
+
+def _sum_dear(core: SpinProblem) -> Reduction | None:
+    return _sum_colours(core, _PATIENCE)
+
+
+def _sum_colours(core: SpinProblem, patience: float) -> Reduction | None:
+    if not core.graph.m or not has_few_colours(core):
+        return None
+    count, component = components(core.graph.n, core.graph.edges)
+    anchored = _anchor(core, count, component)
+    order = order_of(anchored, binding_links(anchored))
+    costs = np.zeros(count)
+    np.add.at(costs, component[np.unique(order.component, return_index=True)[1]], order.entries)
+    costs = cost_of(1, core.q) * costs
+    ranked = np.argsort(costs, kind="stable")
+    chosen = costs <= _CHEAP
+    chosen[ranked[np.cumsum(costs[ranked]) <= patience]] = True
+    if not chosen.any():
+        return None
+    elimination = eliminate(_within(anchored, chosen[component]))
+    if elimination is None or (patience and elimination.cost > 2 * patience):
+        return None
+    total = elimination.log_sum() + int(chosen.sum()) * math.log(core.q)
+    return Reduction(_within(core, ~chosen[component]), log_factor=total)
+
+
+def _anchor(core: SpinProblem, count: int, component: NDArray[np.int32]) -> SpinProblem:
+    """Colours are alike, so one vertex of each component can be fixed: the busiest, as a ghost would be."""
+    n = core.graph.n
+    busiest = np.zeros(count, np.int64)
+    np.maximum.at(busiest, component, np.bincount(core.graph.edges.ravel(), minlength=n) * n + np.arange(n))
+    return core._replace(fixed=dict.fromkeys((busiest % n).tolist(), 0))
+
+
+def _sum_bonds(core: SpinProblem) -> Reduction | None:
+    # With two or three colours, a frontier has fewer colourings than partitions.
+    if core.q in (2, 3):
+        return None
+    edges, rates = core.graph.edges, np.asarray(core.rate())
     count, component = components(core.graph.n, edges)
     owner = component[edges[:, 0]]
     sizes, order = np.bincount(owner, minlength=count), np.argsort(owner, kind="stable")
     total, wide, stops = 0.0, np.ones(count, bool), np.cumsum(sizes)
-    for index in np.flatnonzero(sizes <= MOST_EDGES):
+    for index in np.flatnonzero(sizes <= _MOST_EDGES):
         own = order[stops[index] - sizes[index] : stops[index]]
-        (n, ends), each = _renumbered(edges[own]), rates[own].tolist()
-        part = sum_over_colours(n, ends, each, int(q)) if q.is_integer() else None
-        # With two or three colours, a frontier has fewer colourings than partitions.
-        if part is None and q not in (2, 3):
-            part = sum_over_bonds(ends, each, q)
+        ends = np.unique(edges[own], return_inverse=True)[1].reshape(-1, 2)
+        part = sum_over_bonds(ends.tolist(), rates[own].tolist(), core.q)
         if part is not None:
             total, wide[index] = total + part, False
-    left, kept = wide[component], wide[owner]
-    graph = adopt((np.cumsum(left, dtype=np.int32) - 1)[edges[kept]], int(left.sum()))
-    return Reduction(SpinProblem(graph, rates[kept], 1.0, q), log_factor=total)
+    return Reduction(_within(core, wide[component]), log_factor=total)
 
 
-def _renumbered(edges: NDArray[np.int32]) -> tuple[int, list[list[int]]]:
-    """How many vertices the edges touch, and the edges with those numbered from 0."""
-    vertices, numbers = np.unique(edges, return_inverse=True)
-    return len(vertices), numbers.reshape(-1, 2).tolist()
+def _within(core: SpinProblem, kept: NDArray[np.bool_]) -> SpinProblem:
+    """The problem on a mask of whole components."""
+    if kept.all():
+        return core
+    number, edges = np.cumsum(kept, dtype=np.int32) - 1, kept[core.graph.edges[:, 0]]
+    return core._replace(
+        graph=adopt(number[core.graph.edges[edges]], int(kept.sum())),
+        coupling=np.asarray(core.coupling)[edges],
+        fixed={int(number[v]): colour for v, colour in core.fixed.items() if kept[v]},
+    )

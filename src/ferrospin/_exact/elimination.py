@@ -1,63 +1,69 @@
-"""log Z of a narrow graph without loops, vertex by vertex."""
+"""A problem made ready to be summed out, vertex by vertex."""
 
-import heapq
+from __future__ import annotations
+
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-_LARGEST_TABLE = 2**22
-_MOST_ENTRIES = 2**25  # in all the tables: about a second
+from ferrospin._exact.factors import Factors, factors_of
+from ferrospin._exact.kernels import SKIM, Summing, Tree
+from ferrospin._exact.orders import Order, binding_links, has_few_colours, order_of
+from ferrospin._exact.schedule import Schedule, schedule_of
+from ferrospin._models.problem import SpinProblem
+from ferrospin._parallel.jobs import check_in
+
+K = TypeVar("K", bound=Summing)
+
+_STEP_COST = 32  # in budget units, as all costs are
+_COLD_COST = 8  # times that of a warm table
 
 
-def sum_over_colours(n: int, ends: list[list[int]], rates: list[float], q: int) -> float | None:
-    """log sum of exp(-|rate| for each unsatisfied edge), by summing out one vertex at a time.
+class Elimination(NamedTuple):
+    tree: Tree
+    factors: Factors
+    schedule: Schedule
+    cost: float  #: of making each table once
 
-    An edge is satisfied if its ends agree, or for a negative rate if they differ. ``None`` if the sum
-    would be slow.
-    """
-    order = _elimination_order(n, ends, q)
-    if order is None:
+    def log_sum(self) -> float:
+        kernel = run(Summing(self.tree, self.factors, [(SKIM, 0, len(self.tree.steps))]))
+        return self.factors.log_product(kernel.divisors)
+
+
+def eliminate(problem: SpinProblem) -> Elimination | None:
+    """``None`` if it is too wide. No table is made yet."""
+    if not has_few_colours(problem):
         return None
-    turn = {vertex: place for place, vertex in enumerate(order)}
-    # A term is a table of log weights with an axis for each of its turns, in order. It waits for the first.
-    waiting: list[list[tuple[list[int], NDArray[np.float64]]]] = [[] for _ in order]
-    for (u, v), rate in zip(ends, rates, strict=True):
-        turns = sorted((turn[u], turn[v]))
-        waiting[turns[0]].append((turns, np.where(np.eye(q, dtype=bool), min(rate, 0.0), min(-rate, 0.0))))
-    total = 0.0
-    for place, terms in enumerate(waiting):
-        scope = sorted({place}.union(*(turns for turns, _ in terms)))
-        table = np.zeros((q,) * len(scope))
-        while terms:
-            turns, term = terms.pop()
-            table += term.reshape([q if each in turns else 1 for each in scope])
-        summed = np.logaddexp.reduce(table, axis=0)
-        if len(scope) > 1:
-            waiting[scope[1]].append((scope[1:], summed))
-        else:
-            total += float(summed)
-    return total
+    graph, links = problem.graph, binding_links(problem)
+    order = order_of(problem, links)
+    if order.tree is None:
+        return None
+    return eliminate_links(
+        problem, graph.edges[links], np.broadcast_to(problem.coupling, graph.m)[links], order
+    )
 
 
-def _elimination_order(n: int, ends: list[list[int]], q: int) -> list[int] | None:
-    """Least degree first. Summing out a vertex joins all its neighbours."""
-    neighbours: dict[int, set[int]] = {v: set() for v in range(n)}
-    for u, v in ends:
-        neighbours[u].add(v)
-        neighbours[v].add(u)
-    heap = sorted((len(others), v) for v, others in neighbours.items())
-    order, entries = [], 0
-    while heap:
-        degree, v = heapq.heappop(heap)
-        if v not in neighbours or degree != len(neighbours[v]):
-            continue
-        entries += q ** (degree + 1)
-        if q ** (degree + 1) > _LARGEST_TABLE or entries > _MOST_ENTRIES:
-            return None
-        order.append(v)
-        others = neighbours.pop(v)
-        for u in others:
-            neighbours[u] |= others
-            neighbours[u] -= {u, v}
-            heapq.heappush(heap, (len(neighbours[u]), u))
-    return order
+def eliminate_links(
+    problem: SpinProblem, ends: NDArray[np.int32], coupling: NDArray[np.float64], order: Order
+) -> Elimination | None:
+    """With these links, for which the order was found, in place of the problem's own free links."""
+    if order.tree is None:
+        return None
+    steps = order.tree.steps
+    factors, entries = factors_of(problem, ends, coupling, steps), float(problem.q) ** steps["width"]
+    schedule = schedule_of(steps, entries, 16 if factors.cold else 8)
+    cost = cost_of(float(entries.sum()), problem.q) * (_COLD_COST if factors.cold else 1)
+    return schedule and Elimination(order.tree, factors, schedule, cost + _STEP_COST * len(steps))
+
+
+def cost_of(entries: float, q: float) -> float:
+    """Of warm tables. Many colours leave a block too few columns to go fast."""
+    return entries * q / (4 if q <= 8 else 1)
+
+
+def run(kernel: K) -> K:
+    while not kernel.done:
+        kernel.run()
+        check_in()
+    return kernel
