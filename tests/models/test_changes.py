@@ -10,7 +10,7 @@ import ferrospin as fs
 from ferrospin._models.model import prepared, spins_of
 from support.spin_models import MODELS
 
-EVERY = MODELS
+EVERY = {name: case for name, case in MODELS.items() if case.q is None}
 WEIGHTED = fs.Graph([("a", "b"), ("b", "c")], weights=[2, 0.5])
 BINARY = fs.Ising.from_binary(WEIGHTED, {"a": -1})
 

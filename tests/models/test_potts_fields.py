@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import ferrospin as fs
+from support.spin_models import GENERAL_POTTS
 
 PATH = [("a", "b"), ("b", "c")]
 ROWS = [[1, 2, 3], [0, 0, 0], [4, 5, 6]]
@@ -91,3 +92,20 @@ def test_the_field_is_copied():
 def test_a_bad_field_is_named(given, error, words):
     with pytest.raises(error, match=words):
         field_of(given)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [*(case.model for case in GENERAL_POTTS.values()), fs.Potts(PATH, 2, coupling=-99)],
+    ids=[*GENERAL_POTTS, "two colours that could be flipped"],
+)
+def test_what_needs_a_ferromagnet_refuses(model):
+    for call in (
+        lambda: fs.sparsify(model, 0.1),
+        lambda: fs.sample(model, bonds=True),
+        lambda: fs.sample(model, scan="random"),
+        lambda: fs.sample(model, method="glauber"),
+        lambda: fs.coupling_time(model),
+    ):
+        with pytest.raises(fs.NotFerromagneticError):
+            call()

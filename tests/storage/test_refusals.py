@@ -106,8 +106,10 @@ FAULTS = [
     ({"source": "random-cluster", "labels": np.array([1, 2, 1])}, "label 1 names more than one"),
     ({"source": "random-cluster", "bonds": GONE}, "no array named 'bonds'"),
     ({"method": zipfile.ZIP_BZIP2}, "other than deflate"),
+    ({"header": {"engine": 3}}, "engine must be a name"),
+    ({"header": {"r_hat": "high"}}, "r_hat must be a number"),
     ({"binary": np.ones(2, bool)}, "binary has shape"),
-    ({"source": "potts", "coupling": -1.0}, "negative.*does not list the feature"),
+    ({"source": "potts", "coupling": -1.0}, "no ferromagnet.*does not list the feature"),
 ]
 FAULTS += [
     ({"source": "general-potts", **fault}, message)

@@ -47,6 +47,7 @@ def test_samples_and_their_model_come_back(name, size, tmp_path):
     for attribute in ("spins", "bonds", "work", "energy", "magnetization", "method", "error_bound", "labels"):
         np.testing.assert_array_equal(getattr(after, attribute), getattr(before, attribute), strict=True)
     assert (after._seed, after._start, repr(after.model)) == (before._seed, 2**62, repr(model))
+    assert (after.engine, after.r_hat) == (before.engine, None)
     assert after.model.graph._shape == model.graph._shape
     np.testing.assert_array_equal(
         fs.sample(after.model, 50, rng=5, eps=0), fs.sample(model, 50, rng=5, eps=0)
@@ -114,6 +115,14 @@ def test_altered_spins_that_could_not_be_loaded_are_not_saved(change, tmp_path):
 def test_spins_in_the_callers_strided_array_are_saved(tmp_path):
     samples = fs.Sampler(MODELS["lattice"], 1, eps=0).draw(5, out=np.empty((12, 5), np.int8).T)
     np.testing.assert_array_equal(reloaded(samples, tmp_path), samples)
+
+
+@pytest.mark.parametrize("r_hat", [np.float64(1.004), math.inf, math.nan])
+def test_the_engine_and_r_hat_come_back(r_hat, tmp_path):
+    before = fs.sample(MODELS["lattice"], 2, rng=1)
+    before.engine, before.r_hat = "elimination+blocks", r_hat
+    after = reloaded(before, tmp_path)
+    np.testing.assert_equal((after.engine, after.r_hat), (before.engine, r_hat))
 
 
 def test_a_chains_dependent_rows_stay_marked_as_such(tmp_path):

@@ -84,7 +84,10 @@ def test_files_written_today_have_the_same_arrays_under_plain_numpy(name, tmp_pa
     fs.load(FOLDER / f"{name}.npz").save(tmp_path / "new.npz")
     with np.load(FOLDER / f"{name}.npz") as old_file, np.load(tmp_path / "new.npz") as new_file:
         old, new = dict(old_file), dict(new_file)
-    header = json.loads(old.pop("header").tobytes()) | {"ferrospin_version": fs.__version__}
+    header = json.loads(old.pop("header").tobytes()) | {
+        "ferrospin_version": fs.__version__,
+        "engine": "sweep",
+    }
     assert json.loads(new.pop("header").tobytes()) == header
     assert {k: (v.dtype, v.tolist()) for k, v in new.items()} == {
         k: (v.dtype, v.tolist()) for k, v in old.items()

@@ -127,7 +127,9 @@ def _to_file(options: Namespace, suffix: str) -> None:
         for _ in run.measured(kept.batches()):
             pass
         draws = run.draws
-        origin = layout.Origin(run.model, draws.method, draws.plan.error_bound, draws.seed, options.start)
+        origin = layout.Origin(
+            run.model, draws.method, draws.plan.error_bound, draws.seed, options.start, draws.engine
+        )
         sample_files.write(
             options.output, suffix, origin, columns, kept.batches, run.settings() | {"seed": str(run.seed)}
         )

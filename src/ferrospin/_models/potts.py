@@ -86,26 +86,25 @@ class Potts(SpinModel):
     def _check_field(self, field: Given, source: Any) -> Values:
         return values.by_colour("field", field, self._graph, self._colours, source)
 
-    def _opposition(self) -> str:
-        """Why this is not a plain ferromagnet; empty if it is one."""
-        couplings = np.atleast_1d(self._coupling)
-        if (couplings < 0).any():
-            edge = int((couplings < 0).argmax())
-            return f"the Potts coupling is negative, {couplings[edge]}, at edge {edge}"
-        vertices = {colour: self._graph.labels[vertex] for vertex, colour in self._fixed.items()}
-        if len(vertices) > 1:
-            (one, u), (other, v), *_ = vertices.items()
-            return f"the fixed vertices differ in colour: {u!r} has {one} and {v!r} has {other}"
-        return "" if isinstance(self._field, float) else "the Potts model has a field"
+    def _is_ferromagnet(self) -> bool:
+        """Whether it has no field, no negative coupling, and at most one fixed colour."""
+        return (
+            isinstance(self._field, float)
+            and not np.any(self._coupling < 0)
+            and len(set(self._fixed.values())) < 2
+        )
 
     def _shift(self) -> int:
         """A ferromagnet's colours are turned round, so that its fixed vertices have colour 0."""
-        return 0 if not self._fixed or self._opposition() else next(iter(self._fixed.values()))
+        return next(iter(self._fixed.values())) if self._fixed and self._is_ferromagnet() else 0
 
     def _problem(self) -> SpinProblem:
         shift, field = self._shift(), self._field
         fixed = {vertex: colour - shift for vertex, colour in self._fixed.items()}
         columns = () if isinstance(field, float) else tuple(field.T if field.ndim == 2 else field.tolist())
+        if self._colours == 2 and not self._is_ferromagnet():
+            # It must not pass for an Ising problem, whose vertices may be flipped and then merged.
+            columns = columns or (0.0, 0.0)
         return SpinProblem(
             self._graph, self._coupling, self._temperature, float(self._colours), columns, fixed
         )
@@ -114,7 +113,7 @@ class Potts(SpinModel):
         return self._spins_as(signed=False, shift=self._shift())
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
-        if problem.is_symmetric() or not self._opposition():
+        if problem.is_symmetric() or self._is_ferromagnet():
             return np.zeros(self._graph.n, self._spin_type)
         return np.asarray(problem.site_costs().argmin(axis=1))
 

@@ -183,7 +183,9 @@ class Samples:
 
         model, rows = self._model, self._arrays("spins", "bonds", "work")
         layout.check_rows(model, rows)
-        origin = layout.Origin(model, self.method, self.error_bound, self._seed, self._start)
+        origin = layout.Origin(
+            model, self.method, self.error_bound, self._seed, self._start, self.engine, self.r_hat
+        )
         described = layout.description(origin, len(self), "bonds" in rows)
         columns = layout.columns(model, len(self), "bonds" in rows)
         with atomic.replacing(path) as file:
@@ -236,9 +238,7 @@ def load(path: str | os.PathLike[str]) -> Samples:
 
     with open(os.fspath(path), "rb") as file:
         try:
-            (model, method, error_bound, seed, start), rows = layout.read(file)
+            origin, rows = layout.read(file)
         except (TypeError, ValueError) as error:
             raise ValueError(f"cannot load {os.fsdecode(path)}: {error}") from None
-    return Samples(
-        model, rows.get("spins"), rows.get("bonds"), rows["work"], method, error_bound, seed, start
-    )
+    return Samples(origin.model, rows.get("spins"), rows.get("bonds"), rows["work"], *origin[1:])

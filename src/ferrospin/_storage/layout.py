@@ -1,5 +1,6 @@
 """What a file of samples holds. Files of every version written so far must stay readable."""
 
+import math
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
@@ -31,6 +32,8 @@ class Origin(NamedTuple):
     error_bound: float | None
     seed: Seed
     start: int
+    engine: str | None  #: ``None`` if a file does not say
+    r_hat: float | None = None
 
 
 class Column(NamedTuple):
@@ -75,6 +78,7 @@ def description(origin: Origin, size: int, bonds: bool, **notes: Any) -> dict[st
         "vertices": origin.model.graph.n,
         "size": size,
         "method": origin.method,
+        "engine": origin.engine,
         "error_bound": origin.error_bound,
         "seed": "{:016x}{:016x}".format(*origin.seed),
         "start": str(origin.start),  # as text, since other languages round large JSON numbers
@@ -82,6 +86,8 @@ def description(origin: Origin, size: int, bonds: bool, **notes: Any) -> dict[st
     }
     if features:
         header["features"] = features
+    if origin.r_hat is not None:
+        header["r_hat"] = float(origin.r_hat) if math.isfinite(origin.r_hat) else str(origin.r_hat)
     return {"header": as_document(header | notes), **arrays}
 
 
@@ -110,12 +116,15 @@ def read(file: BinaryIO) -> tuple[Origin, dict[str, NDArray[Any]]]:
     method = _text(header, "method", r"(?s).+", "a name")
     seed = divmod(int(_text(header, "seed", "[0-9a-f]{32}", "32 hexadecimal digits"), 16), 2**64)
     start = int(_text(header, "start", "[0-9]{1,20}", "a string of digits"))
+    engine = None if header.get("engine") is None else _text(header, "engine", r"(?s).+", "a name")
+    if (r_hat := header.get("r_hat")) is not None:
+        r_hat = float(r_hat) if r_hat in ("inf", "nan") else _checks.real("r_hat", r_hat)
     model = read_model(archive, header["model"], header["vertices"], header["features"])
     rows = {
         name: archive.read(name, *column) for name, column in columns(model, size, "bonds" in archive).items()
     }
     check_rows(model, rows)
-    return Origin(model, method, bound, seed, start), rows
+    return Origin(model, method, bound, seed, start, engine, r_hat), rows
 
 
 def _read_header(archive: Archive) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def kind_of(model: Model) -> str:
 
 def features_of(model: Model) -> list[str]:
     """What a reader must know of, beyond format 1, to read the model."""
-    return [GENERAL_POTTS] if isinstance(model, Potts) and model._opposition() else []
+    return [GENERAL_POTTS] if isinstance(model, Potts) and not model._is_ferromagnet() else []
 
 
 def model_arrays(model: Model) -> dict[str, NDArray[Any]]:
@@ -73,8 +73,10 @@ def read_model(archive: Archive, kind: object, vertices: object, features: Colle
         model = Potts(graph, numbers("q"), field=numbers("field", (None,), (graph.n, None)), **common)
     else:
         model = Potts(graph, numbers("q"), **common)
-        if reason := model._opposition():
-            raise ValueError(f"{reason}, and its header does not list the feature {GENERAL_POTTS!r}")
+        if features_of(model):
+            raise ValueError(
+                f"its model is no ferromagnet, and its header does not list the feature {GENERAL_POTTS!r}"
+            )
     model._offset = float(numbers("offset"))
     if math.isnan(model.offset):  # it may be infinite, where contraction summed huge couplings
         raise ValueError("offset must be a number, not nan")
