@@ -14,7 +14,7 @@ from ferrospin._parallel.jobs import finish
 from ferrospin._reliability import probability, solver
 from ferrospin._reliability.estimators import cheapest, unbiased
 from ferrospin._reliability.log_scale import log_unreliability
-from ferrospin._reliability.problem import as_network
+from ferrospin._reliability.problem import read_problem
 from ferrospin._reliability.request import ask
 
 MEMORY_CAP = 1 << 30
@@ -103,16 +103,18 @@ def test_rare_failure(record):
     failure, eps, trials = 0.001, 0.05, 1_000_000
 
     def without_shortcuts(seed):
-        def solve(network, request):
-            return solver.sample(cheapest.choose(network.ranked(), -math.inf, request), -math.inf, request)
+        def solve(network, solved, request):
+            return solver.sample(cheapest.choose(network.ranked(), solved, request), solved, request)
 
-        return probability.answer(grid(6), failure, ask(log_unreliability, eps, 0.05, seed, 1, False), solve)
+        return probability.answer(
+            read_problem(grid(6), failure), ask(log_unreliability, eps, 0.05, seed, 1, False), solve
+        )
 
     def measure():
         seconds, truth = median_time(lambda seed: fs.unreliability(grid(6), failure, eps, rng=seed), 9)
         sampling, found = median_time(without_shortcuts, 9)
         assert found.value == pytest.approx(truth.value, rel=eps)
-        job = unbiased.monte_carlo(as_network(grid(6), failure).ranked(), (0, 0)).job
+        job = unbiased.monte_carlo(read_problem(grid(6), failure).network()[1].ranked(), (0, 0)).job
         each = median_time(lambda _: finish(job(range(trials))), 1)[0] / trials
         plain = each * (1.96 / eps) ** 2 * (1 - truth.value) / truth.value
         return {

@@ -27,7 +27,9 @@ _HOMES = {
     "estimate": "_estimates.observables",
     "even_subgraphs": "_sampling.even_subgraphs",
     "get_include": "_embedding",
+    "importance": "_reliability.importance",
     "lattice": "_graph.lattices",
+    "likely_cuts": "_reliability.minimal_cuts",
     "load": "_sampling.samples",
     "log_partition": "_estimates.partition",
     "marginals": "_estimates.local",
@@ -35,6 +37,7 @@ _HOMES = {
     "read_graph": "_formats",
     "reliability": "_reliability",
     "sample": "_sampling.sampler",
+    "served": "_reliability.service",
     "sparsify": "_reduce.contraction.sparsified",
     "unreliability": "_reliability",
 }

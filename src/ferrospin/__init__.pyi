@@ -20,6 +20,9 @@ from ferrospin._reduce.contraction.sparsified import sparsify as sparsify
 from ferrospin._reduce.contraction.strengths import edge_strengths as edge_strengths
 from ferrospin._reliability import reliability as reliability
 from ferrospin._reliability import unreliability as unreliability
+from ferrospin._reliability.importance import importance as importance
+from ferrospin._reliability.minimal_cuts import likely_cuts as likely_cuts
+from ferrospin._reliability.service import served as served
 from ferrospin._sampling.chain import Chain as Chain
 from ferrospin._sampling.coupling_time import coupling_time as coupling_time
 from ferrospin._sampling.even_subgraphs import even_subgraphs as even_subgraphs
@@ -49,7 +52,9 @@ __all__ = [
     "estimate",
     "even_subgraphs",
     "get_include",
+    "importance",
     "lattice",
+    "likely_cuts",
     "load",
     "log_partition",
     "marginals",
@@ -57,6 +62,7 @@ __all__ = [
     "read_graph",
     "reliability",
     "sample",
+    "served",
     "sparsify",
     "unreliability",
 ]

@@ -13,13 +13,14 @@ from ferrospin import _checks
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.labels import Item, count_of
-from ferrospin._graph.values import states
+from ferrospin._graph.values import Given, numbers, states
 from ferrospin._models.model import Model
 from ferrospin._pictures import canvas, colours
+from ferrospin._pictures.links import paint_links
 from ferrospin._sampling.samples import Samples
 from ferrospin._statistics.estimate import Estimate
 
-__all__ = ["blocks", "clusters", "observable", "spins"]
+__all__ = ["blocks", "clusters", "links", "observable", "spins"]
 
 _AXIS_TITLES = {
     "energy": "energy per vertex",
@@ -104,6 +105,27 @@ def blocks(
         raise ValueError(f"the contraction is of {block.size} vertices, but the graph has {graph.n}")
     u, v = graph.edges.T
     return canvas.paint(ax, graph, colours.of_groups(block), block[u] == block[v], positions, labels)
+
+
+def links(
+    graph: Any, values: Given | Estimate, *, ax: Any = None, positions: Any = None, labels: bool | None = None
+) -> Any:
+    """Draw a network with each edge coloured and thickened by a number, beside a colour bar.
+
+    ``values`` is the result of ``importance``, or anything that gives a number for each edge: an array, a
+    ``{pair: value}`` dict, a Series, or the name of a column or attribute. The other arguments are those of
+    ``spins``.
+
+    Examples
+    --------
+    >>> ring = [("a", "b"), ("b", "c"), ("c", "a")]
+    >>> ax = fs.plot.links(ring, fs.importance(ring, 0.1, terminals=["a", "b"]))
+    """
+    network = _graph_of(graph)
+    given = numbers(
+        "values", values.value if isinstance(values, Estimate) else values, network, "edge", graph
+    )
+    return paint_links(ax, network, np.broadcast_to(given, network.m), positions, labels)
 
 
 def observable(

@@ -16,7 +16,7 @@ TRIANGLE = cycle(3)
 
 
 def fields(found):
-    return found.log_value, found.log_low, found.log_high, found.stderr, found.method
+    return np.array([found.log_value, found.log_low, found.log_high, found.stderr]).tobytes(), found.method
 
 
 @pytest.mark.parametrize(
@@ -103,6 +103,15 @@ def test_the_papers_method_is_refused_for_unreliability():
         lambda: fs.unreliability(grid(20), 0.01, eps=1e-15, rng=0),
         lambda: fs.reliability(grid(3), 0.5, eps=1e-9, method="paper", rng=0),
         lambda: fs.reliability(grid(3), 1 - 1e-12, method="paper", rng=0),
+        lambda: fs.importance(grid(20), 0.1, eps=1e-9, rng=0),
+        lambda: fs.reliability(grid(15), 0.9, eps=1e-9, terminals=[0, 30], rng=0),
+        lambda: fs.unreliability(
+            nx.complete_graph(60),
+            1e-3,
+            terminals=[0, 1],
+            vertex_failure=dict.fromkeys(range(2, 60), 0.001),
+            rng=0,
+        ),
     ],
 )
 def test_a_run_that_could_not_end_is_refused(run):
@@ -118,6 +127,11 @@ RUNS = {
     "paper": lambda **options: fs.reliability(grid(3), 0.5, 0.3, method="paper", **options),
     "reliability": lambda **options: fs.reliability(grid(20), 0.3, **options),
     "unreliability": lambda **options: fs.unreliability(grid(20), 0.02, 0.01, **options),
+    "rebalanced": lambda **options: fs.reliability(grid(12), 0.5, 0.08, **options),
+    "terminals": lambda **options: fs.unreliability(grid(20), 1e-4, 0.2, terminals=[0, 399], **options),
+    "splitting": lambda **options: sampled(grid(4), 0.9, "splitting", eps=0.3, terminals=[0, 15], **options),
+    "importance": lambda **options: fs.importance(grid(14), 1e-3, 0.5, terminals=[0, 195], **options),
+    "served": lambda **options: fs.served(grid(30), 0.3, [0], 2000, **options)["share"],
 }
 
 
@@ -158,8 +172,12 @@ def test_progress_goes_to_stderr(capsys):
         lambda workers: fs.reliability(grid(60), 0.7, rng=0, workers=workers),
         lambda workers: fs.unreliability(grid(30), 0.01, 1e-5, rng=0, workers=workers),
         lambda workers: fs.reliability(grid(100), 0.7, 0.9, method="paper", rng=0, workers=workers),
+        lambda workers: fs.reliability(grid(60), 0.8, 0.01, terminals=[0, 3599], rng=0, workers=workers),
+        lambda workers: fs.importance(grid(60), 0.1, 0.005, terminals=[0, 3599], rng=0, workers=workers),
+        lambda workers: fs.served(grid(60), 0.1, [0], 10**8, rng=0, workers=workers),
+        lambda workers: fs.likely_cuts(grid(60), 0.1, 10**9),
     ],
-    ids=["reliability", "unreliability", "paper"],
+    ids=["reliability", "unreliability", "paper", "splitting", "importance", "served", "likely_cuts"],
 )
 def test_ctrl_c_ends_a_run_of_hours_and_leaves_no_thread(run, workers):
     before = set(threading.enumerate())

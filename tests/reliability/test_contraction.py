@@ -6,9 +6,8 @@ import pytest
 
 import ferrospin as fs
 from ferrospin._reduce.contraction.contraction import capacity_threshold
-from ferrospin._reliability.problem import as_network
 from support.graphs import complete, cycle
-from support.reliability import holds, true_reliability
+from support.reliability import as_network, holds, true_reliability
 
 
 def reliability_of(network):

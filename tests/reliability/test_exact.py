@@ -8,10 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ferrospin as fs
-from ferrospin._reliability.problem import as_network
 from ferrospin._reliability.reduce import core as exact
 from support.graphs import SMALL, complete, cycle
-from support.reliability import complete_unreliability, grid, is_connected, log_of, true_reliability
+from support.reliability import (
+    as_network,
+    complete_unreliability,
+    grid,
+    is_connected,
+    log_of,
+    true_reliability,
+)
 
 FAILURES = [0.0, 1e-200, 1e-9, 0.1, 0.5, 0.9, 1 - 2**-40, 1.0]
 

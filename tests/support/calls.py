@@ -64,6 +64,9 @@ THREADED = {
     ),
     "reliability": _narrowing(fs.reliability, 0.3),
     "unreliability": _narrowing(fs.unreliability, 0.02),
+    "unreliability, terminals": _narrowing(fs.unreliability, 0.02, terminals=[0, 3], vertex_failure=0.01),
+    "importance": _narrowing(fs.importance, 0.3, terminals=[0, 3]),
+    "served": lambda graph, size, **options: fs.served(graph, 0.3, [0], size, rng=1, **options),
 }
 CALLS = THREADED | {
     "coupling_time": lambda graph, size: fs.coupling_time(plain(graph), size, 1),
@@ -71,6 +74,7 @@ CALLS = THREADED | {
     "even_subgraphs": lambda graph, size: fs.even_subgraphs(plain(graph), size, rng=1),
     "Chain": lambda graph, size: fs.Chain(weighted(graph), 1).run(2, thin=size).spins,
     "sparsify": lambda graph, size: fs.sparsify(tight(graph), 1e-3).block,
+    "likely_cuts": lambda graph, size: [chance for _, chance in fs.likely_cuts(graph, 0.1, size)],
     "edge_strengths": lambda graph, size: fs.edge_strengths(graph),
 }
 

@@ -11,10 +11,20 @@ GRAPHS = {
     "3x3": lambda: grid(3),
     "6x6": lambda: grid(6),
     "8x8": lambda: grid(8),
+    "10x10": lambda: grid(10),
     "dodecahedron": nx.dodecahedral_graph,
     "K10": lambda: complete(10),
     "Arpanet": lambda: fs.read_graph(data_file("Arpanet19728.gml"), duplicates="keep"),
 }
+# The graph, two vertices that are farthest apart, a failure, and the chance that they are not joined.
+BETWEEN_TWO = [
+    ("dodecahedron", [0, 15], 0.1, 2.879601253e-3),
+    ("dodecahedron", [0, 15], 0.01, 2.061891098e-6),
+    ("dodecahedron", [0, 15], 1e-3, 2.006018089e-9),
+    ("dodecahedron", [0, 15], 1e-6, 2.000006000e-18),
+    ("8x8", [0, 63], 0.1, 0.0243387355),
+    ("10x10", [0, 99], 0.1, 0.0243383769),
+]
 # Reliability at failures 0.9 and 0.5, and unreliability at 0.1 and 0.001.
 TRUTHS = {
     "3x3": (1.384399000e-06, 1.052246094e-01, 5.301518472e-02, 4.015978904e-06),

@@ -5,7 +5,7 @@ import re
 import textwrap
 from typing import Any, NoReturn
 
-from ferrospin._cli import estimate, info, partition, reliability, sample, sparsify
+from ferrospin._cli import estimate, importance, info, partition, reliability, sample, sparsify
 from ferrospin._version import __version__
 
 _COMMANDS = {
@@ -15,6 +15,7 @@ _COMMANDS = {
     "sparsify": sparsify,
     "log-partition": partition,
     "reliability": reliability,
+    "importance": importance,
 }
 
 

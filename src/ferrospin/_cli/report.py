@@ -49,6 +49,8 @@ def show_estimate(options: Namespace, quantity: str, estimate: Estimate, **more:
     standing = "proven" if estimate.proven else "approximate"
     interval = f"{low} to {high}, with probability {1 - options.delta:.12g} ({standing})"
     text = {quantity: value, "interval": "exact" if estimate.exact else interval, "method": estimate.method}
+    if estimate._about:
+        text = {quantity: value, "of": estimate._about} | text
     settings = {"eps": options.eps, "delta": options.delta, "seed": options.seed}
     show(
         options, {"quantity": quantity, **fields(estimate), **more, **settings}, text | {"seed": options.seed}

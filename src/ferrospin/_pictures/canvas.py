@@ -43,7 +43,7 @@ def paint(
         image = colours[: rows * columns].reshape(rows, columns, 3)
         ax.imshow(image, aspect="equal" if rows > 1 else max(1, columns / 12))
     else:
-        points = _points(graph, positions)
+        points = points_of(graph, positions)
         ax = axes_or_new(ax)
         _dots_and_lines(
             ax, graph, points, colours / 255, bold, graph.n <= _MOST_LABELS if labels is None else labels
@@ -52,7 +52,7 @@ def paint(
     return ax
 
 
-def _points(graph: Graph, positions: Any) -> NDArray[np.float64]:
+def points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:
     if positions is None:
         return derived(graph, layout)
     points = np.asarray(values.points("positions", positions, graph), np.float64)

@@ -1,4 +1,4 @@
-"""All-terminal network reliability."""
+"""Network reliability."""
 
 from ferrospin._reliability.probability import reliability, unreliability
 

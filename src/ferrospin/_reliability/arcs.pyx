@@ -5,12 +5,17 @@ import numpy as np
 from ferrospin._connectivity.kernels import adjacency
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
 
 from ferrospin._types cimport edge_t, vertex_t
 
 
 cdef class Arcs:
-    """A graph's edges by vertex, with a capacity for each. Nothing changes it, so threads can share it."""
+    """A network's edges by vertex. Nothing changes it, so threads can share it.
+
+    If it is `directed`, an edge leads only from its first end to its second, but is an arc of both.
+    """
 
     cdef readonly vertex_t n
     cdef readonly edge_t m
@@ -19,18 +24,23 @@ cdef class Arcs:
     cdef const edge_t* first     # the arcs of v are first[v] up to first[v + 1]
     cdef const vertex_t* head
     cdef const edge_t* edge
+    cdef const uint8_t* terminal        # NULL if every vertex is one
+    cdef const double* vertex_capacity  # NULL if none can fail
+    cdef bint directed
     cdef tuple arguments
     cdef tuple arrays
 
-    def __cinit__(self, graph, capacity):
+    def __cinit__(self, graph, capacity, terminal=None, vertex_capacity=None, bint directed=False):
         first, head, edge = self.arrays = adjacency(graph)
-        self.arguments = (graph, capacity)
-        self.n, self.m = graph.n, graph.m
+        self.arguments = (graph, capacity, terminal, vertex_capacity, directed)
+        self.n, self.m, self.directed = graph.n, graph.m, directed
         self.ends = <vertex_t*>address(graph.edges)
         self.capacity = <double*>address(capacity)
         self.first = <edge_t*>address(first)
         self.head = <vertex_t*>address(head)
         self.edge = <edge_t*>address(edge)
+        self.terminal = <uint8_t*>address(terminal)
+        self.vertex_capacity = <double*>address(vertex_capacity)
 
     def __reduce__(self):
         return Arcs, self.arguments
@@ -51,12 +61,41 @@ cdef class Scratch:
 
 
 cdef inline void* address(array) except? NULL:
-    """The data of a C-ordered array, which the caller keeps alive."""
+    """The data of a C-ordered array, which the caller keeps alive; NULL for None."""
+    if array is None:
+        return NULL
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     cdef void* data = view.buf
     PyBuffer_Release(&view)
     return data
+
+
+cdef inline bint is_terminal(Arcs arcs, vertex_t v) noexcept nogil:
+    return arcs.terminal == NULL or arcs.terminal[v]
+
+
+cdef inline vertex_t count_terminals(Arcs arcs, vertex_t low, vertex_t high) noexcept nogil:
+    cdef vertex_t v, count = 0
+    for v in range(low, high):
+        count += is_terminal(arcs, v)
+    return count
+
+
+cdef inline vertex_t first_terminal(Arcs arcs) noexcept nogil:
+    cdef vertex_t v = 0
+    while not is_terminal(arcs, v):
+        v += 1
+    return v
+
+
+cdef inline double capacity_of_vertex(Arcs arcs, vertex_t v) noexcept nogil:
+    return arcs.vertex_capacity[v] if arcs.vertex_capacity else INFINITY
+
+
+cdef inline bint leads_from(Arcs arcs, edge_t e, vertex_t v) noexcept nogil:
+    """Whether the edge can be followed from this end."""
+    return not arcs.directed or arcs.ends[2 * e] == v
 
 
 cdef inline edge_t first_forward(Arcs arcs, vertex_t v) noexcept nogil:

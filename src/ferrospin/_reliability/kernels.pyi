@@ -1,3 +1,5 @@
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
@@ -5,21 +7,43 @@ from typing_extensions import disjoint_base
 from ferrospin._graph.graph import Graph
 from ferrospin._seeds import Seed
 
+_Floats: TypeAlias = NDArray[np.float64]
+_Ints: TypeAlias = NDArray[np.int32]
+_Mask: TypeAlias = NDArray[np.bool_]
+_Pivots: TypeAlias = tuple[Any, ...] | None
+
 @disjoint_base
 class Arcs:
     @property
     def n(self) -> int: ...
     @property
     def m(self) -> int: ...
-    def __new__(cls, graph: Graph, capacity: NDArray[np.float64]) -> Arcs: ...
+    def __new__(
+        cls,
+        graph: Graph,
+        capacity: _Floats,
+        terminal: _Mask | None = None,
+        vertex_capacity: _Floats | None = None,
+        directed: bool = False,
+    ) -> Arcs: ...
 
 @disjoint_base
 class Scratch: ...
 
-def maximum_adjacency(arcs: Arcs, root: int) -> NDArray[np.int32]: ...
-def merge_parallel(arcs: Arcs) -> tuple[NDArray[np.int32], NDArray[np.float64]]: ...
-def split_blocks(arcs: Arcs) -> tuple[int, NDArray[np.int32]]: ...
-def join_series(arcs: Arcs) -> tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.float64]]: ...
+def maximum_adjacency(arcs: Arcs, root: int) -> _Ints: ...
+def nearest_first(arcs: Arcs, roots: list[int]) -> tuple[_Ints, _Ints, _Floats]: ...
+
+@disjoint_base
+class Flow:
+    @property
+    def sinks(self) -> _Mask: ...
+    def __init__(self, arcs: Arcs) -> None: ...
+    def least_cut(self, sources: list[int], below: int, enough: float) -> float: ...
+    def source_side(self) -> _Ints: ...
+
+def merge_parallel(arcs: Arcs) -> tuple[_Ints, _Floats]: ...
+def split_blocks(arcs: Arcs) -> tuple[_Ints, _Ints, _Mask, _Mask]: ...
+def join_series(arcs: Arcs, tracing: bool) -> tuple[_Ints, _Floats, _Floats, _Ints, _Floats]: ...
 
 @disjoint_base
 class Order: ...
@@ -27,7 +51,7 @@ class Order: ...
 @disjoint_base
 class Sweep: ...
 
-def solve_blocks(arcs: Arcs, starts: NDArray[np.int32], budget: float) -> NDArray[np.float64]: ...
+def solve_blocks(arcs: Arcs, starts: _Ints, budget: float, importances: _Floats | None) -> _Floats: ...
 
 @disjoint_base
 class Trials:
@@ -39,46 +63,88 @@ class Trials:
     def total(self) -> float: ...
     @property
     def squares(self) -> float: ...
-    def __init__(self, arcs: Arcs, strata: NDArray[np.float64] | None) -> None: ...
+    @property
+    def tallies(self) -> _Floats | None: ...
+    def __init__(self, arcs: Arcs, strata: _Floats | None) -> None: ...
+    def survey(self) -> _Floats: ...
     def start(self, seed: Seed, batch: int, size: int) -> None: ...
     def run(self, budget: int) -> None: ...
 
 @disjoint_base
+class Pivots:
+    def __init__(
+        self, arcs: Arcs, failure: _Floats, flip: _Floats, element: _Ints | None, side: int
+    ) -> None: ...
+
+@disjoint_base
+class WholeStates(Trials):
+    def __init__(self, *pivots: Any) -> None: ...
+
+@disjoint_base
 class MonteCarlo(Trials):
     def __init__(
-        self, arcs: Arcs, strata: NDArray[np.float64] | None, failure: NDArray[np.float64]
+        self, arcs: Arcs, strata: _Floats | None, failure: _Floats, pivots: _Pivots = None
     ) -> None: ...
+
+@disjoint_base
+class Service(MonteCarlo):
+    def __init__(self, arcs: Arcs, failure: _Floats, demand: _Floats) -> None: ...
 
 @disjoint_base
 class BrokenPaths(MonteCarlo):
     def __init__(
         self,
         arcs: Arcs,
-        strata: NDArray[np.float64],
-        failure: NDArray[np.float64],
+        strata: _Floats,
+        failure: _Floats,
         cases: bytes,
         copies: bytes,
+        pivots: _Pivots = None,
     ) -> None: ...
 
 @disjoint_base
-class Packer:
-    def __new__(cls, arcs: Arcs, floor: float) -> Packer: ...
+class BrokenRoutes(BrokenPaths):
+    def __init__(
+        self,
+        arcs: Arcs,
+        strata: _Floats,
+        failure: _Floats,
+        cases: bytes,
+        copies: bytes,
+        waypoints: int,
+        pivots: _Pivots,
+    ) -> None: ...
 
-def pack_paths(arcs: Arcs, floor: float, patience: float) -> tuple[NDArray[np.float64], bytes, bytes]: ...
+@disjoint_base
+class Splitting(MonteCarlo):
+    def __init__(
+        self, arcs: Arcs, failure: _Floats, phases: _Ints, guides: _Ints, guesses: _Floats, pivots: _Pivots
+    ) -> None: ...
+
+@disjoint_base
+class Packer(Flow):
+    def __init__(self, arcs: Arcs, count: int, floor: float) -> None: ...
+
+def pack_paths(arcs: Arcs, count: int, floor: float, patience: float) -> tuple[_Floats, bytes, bytes]: ...
 def ratio_tables(
     arcs: Arcs,
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int32], NDArray[np.uint64]]: ...
+) -> tuple[_Floats, _Floats, _Ints, NDArray[np.uint64]]: ...
 
 @disjoint_base
 class Popping(Trials):
     def __init__(
         self,
         arcs: Arcs,
-        strata: NDArray[np.float64],
-        doubtful: NDArray[np.float64],
-        forwards: NDArray[np.int32],
+        strata: _Floats,
+        doubtful: _Floats,
+        forwards: _Ints,
         table: NDArray[np.uint64],
+        worth: _Floats | None = None,
     ) -> None: ...
+
+@disjoint_base
+class ConnectedStates(Popping):
+    def __init__(self, arcs: Arcs, table: NDArray[np.uint64], pivots: _Pivots) -> None: ...
 
 @disjoint_base
 class Merging(Trials):
@@ -87,6 +153,6 @@ class Merging(Trials):
 @disjoint_base
 class DownUp(Trials):
     def __init__(
-        self, arcs: Arcs, odds: NDArray[np.float64], low: float, high: float, slices: int, steps: int
+        self, arcs: Arcs, odds: _Floats, low: float, high: float, slices: int, steps: int
     ) -> None: ...
-    def failed_edges(self) -> NDArray[np.int32]: ...
+    def failed_edges(self) -> _Ints: ...

@@ -22,3 +22,8 @@ cdef inline double log_loss(double capacity) noexcept nogil:
 cdef inline double log_odds(double capacity) noexcept nogil:
     """The logarithm of an edge's odds of failing."""
     return -capacity - log_survival(capacity)
+
+
+cdef inline double capacity_at(double loss) noexcept nogil:
+    """The inverse of `log_loss`."""
+    return -loss if loss < -40 else 0.0 - log_survival(exp(loss))

@@ -53,3 +53,20 @@ def _log_complement(log_chance: float) -> float:
     if log_chance > -0.7:
         return log_positive(-math.expm1(min(log_chance, 0.0)))
     return 0.0 + math.log1p(-math.exp(log_chance))
+
+
+def log_survivals(capacity: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The logarithm of each one's chance of working."""
+    with np.errstate(divide="ignore", under="ignore"):
+        return np.where(capacity < 0.7, np.log(-np.expm1(-capacity)), np.log1p(-np.exp(-capacity)))
+
+
+def log_total_loss(capacity: NDArray[np.float64]) -> float:
+    """The logarithm of the loss of some edges or vertices that must all work."""
+    with np.errstate(divide="ignore"):
+        return log_sum(np.where(-capacity < _LINEAR_BELOW, -capacity, np.log(-log_survivals(capacity))))
+
+
+def failures(capacity: NDArray[np.float64]) -> NDArray[np.float64]:
+    with np.errstate(under="ignore"):
+        return np.exp(-capacity, dtype=np.float64)

@@ -1,72 +1,95 @@
-"""A graph with capacities, and the ways to renumber and merge its vertices."""
+"""From the user's graph, failures and terminals to a network. Everything is checked here, once."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ferrospin._connectivity.kernels import components
-from ferrospin._graph.graph import Graph, adopt
-from ferrospin._reduce.contraction.blocks import strong_blocks
-from ferrospin._reduce.contraction.contraction import capacity_threshold
-from ferrospin._reliability.kernels import Arcs, maximum_adjacency, merge_parallel
+from ferrospin._graph import values
+from ferrospin._graph.graph import Graph, as_graph
+from ferrospin._graph.labels import find_vertex, vertex_of
+from ferrospin._reliability.log_scale import log_total_loss
+from ferrospin._reliability.network import Floats, Mask, Network
+from ferrospin._statistics.estimate import Estimate
 
-Vertices: TypeAlias = NDArray[np.int32]
+Labels: TypeAlias = Iterable[Hashable] | Hashable
+
+_MOST_NAMED = 5
 
 
-class Network(NamedTuple):
-    """A multigraph with no loops, whose capacities are positive and finite."""
+class Problem(NamedTuple):
+    """The capacities follow the rows of ``graph.edges``, loops and all."""
 
     graph: Graph
-    capacity: NDArray[np.float64]
+    failure: Floats
+    vertex_failure: Floats
+    terminal: Mask | None = None
 
-    def arcs(self) -> Arcs:
-        return Arcs(self.graph, self.capacity)
+    def network(self) -> tuple[float, Network, Mask]:
+        """The logarithm of the terminals' own loss, the network, and the rows that it has.
 
-    def degrees(self) -> NDArray[np.float64]:
-        """The capacity at each vertex."""
-        totals = np.bincount(self.graph.edges.ravel(), self.capacity.repeat(2), self.graph.n)
-        return totals.astype(np.float64, copy=False)
+        It lacks the loops, and the edges of vertices that are sure to fail.
+        """
+        u, v = self.graph.edges.T
+        network, rows = Network(self.graph, capacities(self.failure)), u != v
+        if self.terminal is None and not self.vertex_failure.any():
+            return -math.inf, network.keeping(rows), rows
+        terminal = network.terminals() if self.terminal is None else self.terminal
+        capacity = capacities(self.vertex_failure)
+        rows &= (capacity[u] > 0) & (capacity[v] > 0)
+        network = network.keeping(rows).with_vertices(terminal, capacity)
+        return log_total_loss(capacity[terminal]), network, rows
 
-    def keeping(self, kept: NDArray[np.bool_]) -> "Network":
-        """With only these edges."""
-        if kept.all():
-            return self
-        return Network(adopt(self.graph.edges.compress(kept, axis=0), self.graph.n), self.capacity[kept])
+    def captioned(self, found: Estimate, event: str) -> Estimate:
+        """The estimate, printing which vertices it is about, unless that is all of them and none can fail."""
+        failing = " (vertices can fail)" * bool(self.vertex_failure.any())
+        if self.terminal is None and not failing:
+            return found
+        which = "all vertices" if self.terminal is None else self._terminals_in_words(self.terminal)
+        return replace(found, _about=f"{which} {event}{failing}")
 
-    def renumbered(self, count: int, number: Vertices) -> "Network":
-        """With vertex v as ``number[v]``, and without the edges that become loops."""
-        edges = number.take(self.graph.edges)
-        return Network(adopt(edges, count), self.capacity).keeping(edges[:, 0] != edges[:, 1])
-
-    def contracted(self, tied: NDArray[np.bool_]) -> "Network":
-        """With the ends of these edges merged."""
-        return self.renumbered(*components(self.graph.n, self.graph.edges.compress(tied, axis=0)))
-
-    def simple(self) -> "Network":
-        """With parallel edges merged, and each vertex's arcs in the order of their heads."""
-        edges, capacity = merge_parallel(self.arcs())
-        return Network(adopt(edges, self.graph.n), capacity)
-
-    def ranked(self) -> "Network":
-        """Simple, and numbered in maximum-adjacency order from the strongest vertex. It must be connected."""
-        rank = maximum_adjacency(self.arcs(), int(self.degrees().argmax()))
-        return self.renumbered(self.graph.n, rank).simple()
-
-    def sparsified(self, eta: float, strengths: str) -> "Network":
-        """The paper's contraction, whose reliability R' has (1 - eta) R' <= R <= R'; or itself."""
-        if self.graph.n < 2:
-            return self
-        blocks = strong_blocks(self.graph, self.capacity, capacity_threshold(self.graph.n, eta), strengths)
-        return self if blocks is None else self.renumbered(*blocks)
+    def _terminals_in_words(self, terminal: Mask) -> str:
+        chosen = np.flatnonzero(terminal).tolist()
+        if len(chosen) > _MOST_NAMED:
+            return f"{len(chosen):,} terminals"
+        names = (str(self.graph.labels[v]) for v in chosen)
+        return f"terminal{'s' * (len(chosen) > 1)} " + ", ".join(
+            name if name.isprintable() else ascii(name) for name in names
+        )
 
 
-def as_network(graph: Graph, failure: float | NDArray[np.float64]) -> Network | None:
-    """Without the edges whose fate is certain. None if the rest cannot connect the graph."""
+def read_problem(
+    source: Any, failure: values.Given, terminals: Labels | None = None, vertex_failure: values.Given = 0
+) -> Problem:
+    graph = as_graph(source, weight=None)
+    if graph.n == 0:
+        raise ValueError("the graph has no vertices, so it is neither connected nor disconnected")
+    of_edges = values.probabilities("failure", failure, graph, "edge", source)
+    of_vertices = values.probabilities("vertex_failure", vertex_failure, graph, "vertex", source)
+    terminal = None if terminals is None else named_vertices("terminals", terminals, graph)
+    return Problem(graph, np.broadcast_to(of_edges, graph.m), np.broadcast_to(of_vertices, graph.n), terminal)
+
+
+def named_vertices(name: str, labels: Any, graph: Graph) -> Mask:
+    """One label, or a collection of them. A tuple is a collection unless it is a label itself."""
+    if isinstance(labels, tuple) and graph._labels is not None and find_vertex(graph, labels) is not None:
+        labels = [labels]
+    if hasattr(labels, "tolist"):
+        labels = labels.tolist()
+    if isinstance(labels, (str, bytes)) or not isinstance(labels, Iterable):
+        labels = [labels]
+    chosen = np.zeros(graph.n, bool)
+    for label in labels:
+        if isinstance(label, (bool, np.bool_)):
+            raise TypeError(f"{name} must hold the labels of vertices, not truth values")
+        chosen[vertex_of(graph, tuple(label) if isinstance(label, list) else label, name)] = True
+    if not chosen.any():
+        raise ValueError(f"{name} is empty. Name at least one vertex.")
+    return chosen
+
+
+def capacities(failure: Floats) -> Floats:
     with np.errstate(divide="ignore"):
-        capacity = -np.log(np.broadcast_to(failure, graph.m))
-    network = Network(graph, capacity).keeping(capacity > 0)
-    if components(graph.n, network.graph.edges)[0] > 1:
-        return None
-    return network.contracted(network.capacity == math.inf)
+        return 0.0 - np.log(failure)

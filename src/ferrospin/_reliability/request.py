@@ -11,7 +11,7 @@ from ferrospin._parallel.run import check_workers, run_parts
 from ferrospin._seeds import RngLike, Seed, draw_seed
 
 _SMALLEST_EPS = 1e-15
-_SECONDS_PER_UNIT = 5e-10  # on the low side, since it decides a refusal
+SECONDS_PER_UNIT = 5e-10  # on the low side, since it decides a refusal
 
 
 class Request(NamedTuple):
@@ -29,15 +29,15 @@ class Request(NamedTuple):
         """log(2 / delta): what it takes to rule out either side."""
         return math.log(2) - math.log(self.delta)
 
-    def run(self, job: Job[R], parts: Iterable[range]) -> Generator[R, None, None]:
+    def run(self, job: Job[R], parts: Iterable[range], total: int | None = None) -> Generator[R, None, None]:
         """Each part's sums, in order. Close it to stop."""
-        with Progress(self.progress, None, "trials") as progress:
+        with Progress(self.progress, total, "trials") as progress:
             yield from run_parts(job, parts, self.workers, progress)
 
     def check_work(self, trials: float, work_each: float) -> None:
         """Refuse a run that could not end."""
         _limits.check_duration(
-            trials * work_each * _SECONDS_PER_UNIT,
+            trials * work_each * SECONDS_PER_UNIT,
             f"eps={self.eps:g} would take about {trials:.0e} trials of {work_each:.0e} steps each",
             "The trials go as 1 / eps^2. Raise eps or workers",
             self.workers,

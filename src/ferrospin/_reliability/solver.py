@@ -1,12 +1,13 @@
-"""``method="auto"``: solve what can be solved, and give the rest to the cheapest proven estimator."""
+"""``method="auto"``: solve what can be solved, and give the rest to the cheapest estimator."""
 
 import math
 
 from ferrospin._reliability.estimators.cheapest import Candidate, choose
 from ferrospin._reliability.estimators.cut_bounds import cut_bounds
+from ferrospin._reliability.estimators.levels import rare_connection
 from ferrospin._reliability.estimators.stopping import sample_mean
 from ferrospin._reliability.log_scale import log_add, log_reliability, log_unreliability
-from ferrospin._reliability.problem import Network
+from ferrospin._reliability.network import Network
 from ferrospin._reliability.reduce.core import reduce_exactly
 from ferrospin._reliability.request import Request
 from ferrospin._statistics.estimate import Estimate
@@ -15,21 +16,27 @@ from ferrospin._statistics.estimate import Estimate
 _CONTRACTION_SHARE = 0.01
 
 
-def solve(network: Network, request: Request) -> Estimate:
-    solved, core = reduce_exactly(network)
+def solve(network: Network, solved: float, request: Request) -> Estimate:
+    """``network`` is `uncertain`, and ``solved`` is the logarithm of a loss outside it."""
+    more, core = reduce_exactly(network)
+    return solve_core(core, log_add(solved, more), request)
+
+
+def solve_core(core: Network, solved: float, request: Request) -> Estimate:
+    """Likewise, for what the exact steps have left."""
     if core.graph.n == 1:
         return exactly(request.measure(solved))
     if request.measure is log_unreliability:
         core = core.ranked()
-        return _by_cuts(core, solved, request) or sample(choose(core, solved, request), solved, request)
+        return _by_cuts(core, solved, request) or _by_trials(core, solved, request)
     eta = request.eps * _CONTRACTION_SHARE
     contracted = core.sparsified(eta, "auto")
     if contracted is core:
-        return sample(choose(core.ranked(), solved, request), solved, request)
+        return _by_trials(core.ranked(), solved, request)
     more, core = reduce_exactly(contracted)
     solved = log_add(solved, more)
     if core.graph.n > 1:
-        return sample(choose(core.ranked(), solved, request), solved, request, eta)
+        return _by_trials(core.ranked(), solved, request, eta)
     log_high = log_reliability(solved)
     return Estimate._from_logs(log_high, log_high + math.log1p(-eta), log_high, 0, False, "contraction", True)
 
@@ -56,10 +63,15 @@ def sample(candidate: Candidate, solved: float, request: Request, eta: float = 0
     return Estimate._from_logs(value, low + math.log1p(-eta), high, stderr, False, method, True)
 
 
+def _by_trials(core: Network, solved: float, request: Request, eta: float = 0.0) -> Estimate:
+    candidate = choose(core, solved, request)
+    return sample(candidate, solved, request, eta) if candidate else rare_connection(core, solved, request)
+
+
 def _by_cuts(core: Network, solved: float, request: Request) -> Estimate | None:
-    """With no sampling, if isolated vertices are provably nearly the whole story."""
+    """With no sampling, if isolated terminals are provably nearly the whole story."""
     tolerance = math.log1p(request.eps)
-    for bounds in cut_bounds(core):
+    for bounds in cut_bounds(core) if core.vertex_capacity is None else ():
         value, low, high = (log_unreliability(log_add(solved, loss)) for loss in bounds)
         rounding = 1e-13 * (10 - value)  # the bounds may be closer than the floats that hold them
         low, high = low - rounding, min(high + rounding, 0.0)

@@ -1,4 +1,4 @@
-"""Maximum-adjacency order: next comes the vertex with the most capacity to those before it."""
+"""Two orders of the vertices that grow from a root, on one heap."""
 
 import numpy as np
 
@@ -15,6 +15,11 @@ cdef struct Heap:
     Candidate* items  # from 1
     vertex_t* place   # of each vertex in `items`; 0 if it has not arrived
     vertex_t size
+
+
+cdef Heap empty_heap(Scratch scratch, vertex_t n) except *:
+    cdef Candidate* items = <Candidate*>scratch.zeros(n + 1, sizeof(Candidate))
+    return Heap(items, <vertex_t*>scratch.zeros(n, sizeof(vertex_t)), 0)
 
 
 cdef inline bint beats(Candidate one, Candidate other) noexcept nogil:
@@ -47,13 +52,11 @@ cdef inline vertex_t take_best(Heap* heap) noexcept nogil:
 
 
 def maximum_adjacency(Arcs arcs, vertex_t root):
-    """The rank of each vertex of a connected network, with `root` first."""
+    """The rank of each vertex of a connected network. Next is the one most tied to those before."""
     ranks = np.full(arcs.n, -1, np.int32)
     cdef vertex_t* rank = <vertex_t*>address(ranks)
     cdef Scratch scratch = Scratch()
-    cdef Heap heap
-    heap.items = <Candidate*>scratch.zeros(arcs.n + 1, sizeof(Candidate))
-    heap.place = <vertex_t*>scratch.zeros(arcs.n, sizeof(vertex_t))
+    cdef Heap heap = empty_heap(scratch, arcs.n)
     heap.size = 1
     cdef Candidate item
     cdef vertex_t u, v, ranked = 0, arrived = 0
@@ -78,3 +81,38 @@ def maximum_adjacency(Arcs arcs, vertex_t root):
                 lift(&heap, heap.place[u], item)
             spend(&work, 8 + arcs.first[v + 1] - arcs.first[v])
     return ranks
+
+
+def nearest_first(Arcs arcs, roots):
+    """The vertices of a connected network by their distance from `roots`; each one's parent; its distance.
+
+    The capacities stand for lengths, and are finite (Dijkstra).
+    """
+    ordered, parents, distances = np.empty(arcs.n, np.int32), np.full(arcs.n, -1, np.int32), np.zeros(arcs.n)
+    cdef vertex_t* order = <vertex_t*>address(ordered)
+    cdef vertex_t* parent = <vertex_t*>address(parents)
+    cdef double* distance = <double*>address(distances)
+    cdef Scratch scratch = Scratch()
+    cdef Heap heap = empty_heap(scratch, arcs.n)
+    cdef vertex_t u, v, done = 0, arrived = 0
+    cdef edge_t arc
+    cdef double length
+    cdef Py_ssize_t work = 0
+    for v in roots:
+        heap.size = arrived = arrived + 1
+        put(&heap, arrived, Candidate(0, arrived, v))
+    with nogil:
+        while heap.size:
+            order[done] = v = take_best(&heap)
+            done += 1
+            for arc in range(arcs.first[v], arcs.first[v + 1]):
+                u, length = arcs.head[arc], distance[v] + arcs.capacity[arcs.edge[arc]]
+                if heap.place[u] == 0:
+                    heap.place[u] = heap.size = heap.size + 1
+                elif length >= distance[u]:
+                    continue
+                arrived += parent[u] < 0
+                parent[u], distance[u] = v, length
+                lift(&heap, heap.place[u], Candidate(-length, arrived, u))
+            spend(&work, 8 + arcs.first[v + 1] - arcs.first[v])
+    return ordered, parents, distances

@@ -53,7 +53,10 @@ class Estimate:
     exact: bool
     method: str
     proven: bool
-    _logs: tuple[float, float, float] | None = field(default=None, kw_only=True)
+    _logs: tuple[Any, Any, Any] | None = field(default=None, kw_only=True)
+    _about: str | None = field(
+        default=None, kw_only=True
+    )  # the question, where the call's name leaves it open
 
     def __post_init__(self) -> None:
         for name in ("value", "low", "high", "stderr"):
@@ -138,7 +141,8 @@ class Estimate:
         else:
             found = self._array_text().replace("\n", "")
         standing = "exact" if self.exact else "proven" if self.proven else "approximate"
-        return f"Estimate({found}, {standing}, method={self.method!r})"
+        about = f", of={self._about!r}" if self._about else ""
+        return f"Estimate({found}, {standing}, method={self.method!r}{about})"
 
 
 def _log(value: Any) -> Any:

@@ -1,14 +1,19 @@
 """The job of running numbered batches of trials."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ferrospin._parallel.jobs import Steps
+import numpy as np
+from numpy.typing import NDArray
+
+from ferrospin._parallel.jobs import Steps, check_in
 from ferrospin._reliability.kernels import Trials
 from ferrospin._seeds import Seed
 
 _BUDGET = 1 << 21  # a unit of work takes some nanoseconds
 _PILOT_BATCH = 2**64 - 1
+_FIRST_BATCH = 32
+_BATCH_WORK = 1 << 22
 
 
 class Sums(NamedTuple):
@@ -18,6 +23,7 @@ class Sums(NamedTuple):
     total: float
     squares: float
     work: int
+    tallies: Any = 0.0  #: an array, if the trials keep one
 
     def plus(self, other: "Sums") -> "Sums":
         return Sums(
@@ -25,6 +31,7 @@ class Sums(NamedTuple):
             self.total + other.total,
             self.squares + other.squares,
             self.work + other.work,
+            self.tallies + other.tallies,
         )
 
     @property
@@ -65,10 +72,15 @@ class Batches:
 
     def pilot(self, size: int, budget: int) -> Sums:
         """Trials to plan by, which stop at the budget and so must enter no estimate."""
-        trials = self._start(_PILOT_BATCH, size)
-        while trials.done < size and trials.work < budget:
-            trials.run(min(budget, _BUDGET))
-        return self._collect(trials)
+        return self._collect(_run_pilot(self._start(_PILOT_BATCH, size), size, budget))
+
+    def survey(self, size: int, budget: int) -> NDArray[np.float64]:
+        """A pilot's trials, total and work in each stratum."""
+        trials = self.kind(*self.arguments)
+        sums = trials.survey()
+        trials.start(self.seed, _PILOT_BATCH, size)
+        _run_pilot(trials, size, budget)
+        return sums
 
     def _start(self, batch: int, size: int) -> Trials:
         try:
@@ -80,5 +92,27 @@ class Batches:
 
     def _collect(self, trials: Trials) -> Sums:
         sums = Sums(trials.done, trials.total, trials.squares, trials.work)
+        if trials.tallies is not None:
+            sums = sums._replace(tallies=trials.tallies.copy())
         self._idle.append(trials)
         return sums
+
+
+def _run_pilot(trials: Trials, size: int, budget: int) -> Trials:
+    while trials.done < size and trials.work < budget:
+        trials.run(min(budget, _BUDGET))
+        check_in()
+    return trials
+
+
+def largest_batch(work_each: float) -> int:
+    return max(1, int(_BATCH_WORK / work_each))
+
+
+def growing_parts(work_each: float) -> Iterator[range]:
+    """Each adds a quarter, so that little is run beyond need."""
+    start = 0
+    while True:
+        size = min(largest_batch(work_each), max(_FIRST_BATCH, start // 4))
+        yield range(start, start + size)
+        start += size

@@ -75,10 +75,14 @@ def ratio_tables(Arcs arcs):
 
 
 cdef class Popping(Trials):
-    """The strata are the vertices, weighted by -log(1 - w). The other arguments are from `ratio_tables`."""
+    """The strata are the vertices, weighted by -log(1 - w). Three arguments are from `ratio_tables`.
+
+    If each stratum's weight is divided by its `worth`, a trial of 1 counts as that instead.
+    """
 
     cdef tuple tables
     cdef const double* log_doubt
+    cdef const double* worth
     cdef const edge_t* forward
     cdef const Chances* chances
     cdef Visit* visit
@@ -92,9 +96,9 @@ cdef class Popping(Trials):
     cdef vertex_t target   # the head of the working arc just drawn from `current`
     cdef double persistence
 
-    def __init__(self, Arcs arcs, strata, doubtful, forwards, table):
+    def __init__(self, Arcs arcs, strata, doubtful, forwards, table, worth=None):
         super().__init__(arcs, strata)
-        self.tables = (doubtful, forwards, table)
+        self.tables, self.worth = (doubtful, forwards, table, worth), <double*>address(worth)
         self.log_doubt = <double*>address(doubtful)
         self.forward = <edge_t*>address(forwards)
         self.chances = <Chances*>address(table)
@@ -107,31 +111,36 @@ cdef class Popping(Trials):
         begin_attempt(self)
 
     cdef bint advance(self) noexcept nogil:
-        cdef vertex_t place
         while self.work < self.limit:
             if self.target == NOWHERE:
                 if not retreat(self):
                     if not persists(self):
-                        self.value = 1
+                        self.value = self.worth[self.stratum] if self.worth else 1
                         return True
                     begin_attempt(self)
                 continue
             if self.target < self.stratum:
                 self.value = 0
                 return True
-            place = self.visit[self.target].place
-            if place >= self.height or self.stack[place] != self.target:
-                self.visit[self.target].parent = self.current
-                self.bounds[self.depth] = self.height
-                self.depth += 1
-                enter(self, self.target, self.arcs.first[self.target])
-                continue
-            if place < self.settled:
-                self.settled, self.depth, self.current = self.height, 0, self.stack[self.scanned]
-            while self.depth and self.bounds[self.depth - 1] > place:
-                self.depth -= 1
-            draw_next(self)
+            follow(self)
         return False
+
+
+cdef inline bint follow(Popping self) noexcept nogil:
+    """Go along the arc just drawn, and draw another. True if that enters a vertex."""
+    cdef vertex_t place = self.visit[self.target].place
+    if place >= self.height or self.stack[place] != self.target:
+        self.visit[self.target].parent = self.current
+        self.bounds[self.depth] = self.height
+        self.depth += 1
+        enter(self, self.target, self.arcs.first[self.target])
+        return True
+    if place < self.settled:
+        self.settled, self.depth, self.current = self.height, 0, self.stack[self.scanned]
+    while self.depth and self.bounds[self.depth - 1] > place:
+        self.depth -= 1
+    draw_next(self)
+    return False
 
 
 cdef inline void begin_attempt(Popping self) noexcept nogil:

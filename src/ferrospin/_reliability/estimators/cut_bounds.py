@@ -1,4 +1,4 @@
-"""Bounds from the capacities of cuts, with no sampling. Networks here are simple and connected."""
+"""Bounds from the capacities of cuts, in a simple, connected network whose vertices do not fail."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._reliability.log_scale import log_add, log_loss_at, log_positive, log_sum
-from ferrospin._reliability.problem import Network
+from ferrospin._reliability.network import Network
 
 # Room for rounding. A cut's capacity is an exponent, so this costs a few percent.
 _CUT_SLACK = 0.05
@@ -37,17 +37,18 @@ def least_cut(network: Network) -> float:
 def cut_bounds(network: Network) -> Iterator[tuple[float, float, float]]:
     """A guess at the logarithm of the loss, and bounds below and above it. Later ones are tighter and dearer.
 
-    Let I be the mean number of isolated vertices. Below is Bonferroni's bound. Above is I plus the chances
-    of all cuts whose smaller side has s >= 2 vertices. Such a side keeps at most s (s - 1) times the largest
+    Below is Bonferroni's bound on isolated terminals. Above is their mean number, plus the chances of all
+    cuts whose smaller side has s >= 2 vertices. Let I be the mean number of isolated vertices.
+    Such a side keeps at most s (s - 1) times the largest
     capacity inside, so these add up to at most I^s / s! times exp of that. In an expander, that is needed
     only for small s: by Fiedler's bound, each of the cuts is at least gap * s (n - s) / n.
     """
     n, degrees, largest = network.graph.n, network.degrees(), float(network.capacity.max())
-    isolated = log_sum(-degrees)
+    isolated = log_sum(-degrees[network.terminals()])
     low = log_loss_at(isolated + log_positive(1 - math.exp(min(isolated + largest, 1.0)) / 2))
     sizes = np.arange(2, n // 2 + 1, dtype=np.float64)
     factorials = np.cumsum(np.log(sizes))
-    by_size = sizes * isolated - factorials + sizes * (sizes - 1) * largest
+    by_size = sizes * log_sum(-degrees) - factorials + sizes * (sizes - 1) * largest
 
     def bounds(cuts: NDArray[np.float64]) -> tuple[float, float, float]:
         high = log_loss_at(log_add(isolated, log_sum(cuts)))

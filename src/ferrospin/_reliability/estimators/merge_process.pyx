@@ -6,6 +6,10 @@ exponential, with the capacity r[k] between them as its rate. A trial draws that
 k >= 3 at the slower rates r[k] - c, and integrates the last. If no cut is below c, then r[k] >= k c / 2,
 so the result is at most exp(-c) n (n - 1) / 2. A trial's value is its share of that bound.
 
+Terminals are joined by the merge that leaves j - 1 pieces, for some j >= 2. Then the times for k > j are
+drawn, and that for j is integrated. As r[j] >= c, the same bound holds, with fewer factors. Here c is still
+the least of all cuts: the least between terminals would not bound r[k].
+
 Invariants: `live` holds every edge between two pieces, and `cumulative_live` their running capacity.
 """
 
@@ -18,6 +22,7 @@ from ferrospin._types cimport edge_t, vertex_t
 cdef struct Member:
     vertex_t next  # round the piece
     edge_t volume  # the arcs of the piece that is named after this vertex
+    bint marked    # that piece holds a terminal
 
 
 cdef class Merging(Trials):
@@ -30,6 +35,7 @@ cdef class Merging(Trials):
     cdef double* cumulative_live
     cdef edge_t live_count
     cdef double* swallowed  # the capacity that merging takes out of r[k]
+    cdef vertex_t apart     # the pieces that hold terminals
 
     def __init__(self, Arcs arcs, double cut):
         super().__init__(arcs, None)
@@ -41,11 +47,13 @@ cdef class Merging(Trials):
         self.swallowed = <double*>self.scratch.zeros(arcs.n + 1, sizeof(double))
 
     cdef bint advance(self) noexcept nogil:
-        cdef vertex_t v, pieces = self.arcs.n
-        cdef edge_t e, misses = 0
+        cdef vertex_t v, pieces = self.arcs.n, joining = 2
+        cdef edge_t e, volume, misses = 0
         for v in range(pieces):
             self.piece[v] = v
-            self.members[v] = Member(v, self.arcs.first[v + 1] - self.arcs.first[v])
+            volume = self.arcs.first[v + 1] - self.arcs.first[v]
+            self.members[v] = Member(v, volume, is_terminal(self.arcs, v))
+        self.apart = count_terminals(self.arcs, 0, pieces)
         for e in range(self.arcs.m):
             self.live[e] = e
         self.live_count = self.arcs.m
@@ -53,6 +61,7 @@ cdef class Merging(Trials):
         while pieces > 1:
             e = self.draw_edge()
             if self.crosses(e):
+                joining = pieces if self.apart > 1 else joining
                 self.swallowed[pieces] = self.merge(e)
                 pieces -= 1
                 continue
@@ -60,7 +69,7 @@ cdef class Merging(Trials):
             if 16 * <Py_ssize_t>misses > self.live_count:
                 self.prune()
                 misses = 0
-        self.value = self.share_of_bound()
+        self.value = self.share_of_bound(joining)
         return True
 
     cdef inline bint crosses(self, edge_t e) noexcept nogil:
@@ -109,14 +118,19 @@ cdef class Merging(Trials):
             v = members[v].next
         members[small].next, members[large].next = members[large].next, members[small].next
         members[large].volume += members[small].volume
+        self.apart -= members[large].marked and members[small].marked
+        members[large].marked |= members[small].marked
         self.work += members[small].volume
         return between
 
-    cdef double share_of_bound(self) noexcept nogil:
+    cdef double share_of_bound(self, vertex_t joining) noexcept nogil:
         cdef double last_rate = self.swallowed[2], rate = last_rate, share = 1, left = 1
         cdef vertex_t k
         for k in range(3, self.arcs.n + 1):
             rate += self.swallowed[k]
+            if k <= joining:
+                share, last_rate = share * (k - 2) / k, rate
+                continue
             share *= rate * (k - 2) / ((rate - self.cut) * k)
             left += log(next_uniform(&self.random)) / (rate - self.cut)
         return share * exp(self.cut * left - last_rate * max(left, 0.0))

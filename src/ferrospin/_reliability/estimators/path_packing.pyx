@@ -6,10 +6,7 @@ edge: a maximum flow is split into paths, and each edge's capacity is shared amo
 Long paths through a bottleneck give a loose bound, since most ways to break them cut nothing off. Such a
 *case* is split by where a path breaks, and each part gets new paths, which go round the harmless breaks.
 
-Invariants:
-- `flow` runs from an edge's lower end to its higher. Between calls of `pack` it is 0, and each pipe has its
-  edge's capacity.
-- The cases of a vertex are disjoint, and one of them happens whenever it is cut off.
+Invariant: the cases of a vertex are disjoint, and one of them happens whenever it is cut off.
 """
 
 import numpy as np
@@ -20,14 +17,12 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from ferrospin._memory cimport resize
-from ferrospin._parallel.signals cimport spend
 from ferrospin._reliability.log_scale cimport log_add, log_survival
 from ferrospin._types cimport edge_t, vertex_t
 
 # Room below both of these would carry a path that adds more slack to the bound than strength.
 cdef double LEAST_SHARE = 0.05
 cdef double LEAST_ROOM = 0.3
-cdef double ROUNDING = 1e-9
 cdef double LEAST_GAIN = 0.2  # in a bound's logarithm, for a split to be kept
 
 cdef enum:
@@ -50,52 +45,22 @@ cdef struct Case:
     vertex_t vertex
     bint final          # splitting it does not help
 
-cdef struct Pipe:
-    double capacity    # still undecided; infinite if the edge is known to work
-    double flow
-    double unassigned  # what is left of it to split into paths
-    int64_t user       # the last `case_number` whose flow touched it
 
-cdef struct Arrival:
-    int64_t search
-    vertex_t parent
-    edge_t edge
+cdef class Packer(Flow):
+    """Packs paths from the first `count` vertices."""
 
-
-cdef inline double negligible(const Pipe* pipe, bint along_flow) noexcept nogil:
-    return ROUNDING if along_flow else max(ROUNDING, min(LEAST_SHARE * pipe.capacity, LEAST_ROOM))
-
-
-cdef class Packer:
-    cdef Arcs arcs
-    cdef Scratch scratch
-    cdef Pipe* pipes
-    cdef edge_t* touched
-    cdef edge_t touches
-    cdef Arrival* visit
-    cdef vertex_t* queue
-    cdef int64_t search
+    cdef vertex_t count
     cdef Copy* copies
     cdef int64_t copy_count
     cdef int64_t copy_room
     cdef Case* cases
     cdef int64_t case_count
     cdef int64_t case_room
-    cdef int64_t case_number
-    cdef double cut
     cdef double floor
-    cdef double spent
-    cdef Py_ssize_t work
 
-    def __cinit__(self, Arcs arcs, double floor):
-        cdef edge_t e
-        self.arcs, self.scratch, self.floor = arcs, Scratch(), floor
-        self.pipes = <Pipe*>self.scratch.zeros(arcs.m, sizeof(Pipe))
-        self.touched = <edge_t*>self.scratch.zeros(arcs.m, sizeof(edge_t))
-        self.visit = <Arrival*>self.scratch.zeros(arcs.n, sizeof(Arrival))
-        self.queue = <vertex_t*>self.scratch.zeros(arcs.n, sizeof(vertex_t))
-        for e in range(arcs.m):
-            self.pipes[e].capacity = arcs.capacity[e]
+    def __init__(self, Arcs arcs, vertex_t count, double floor):
+        super().__init__(arcs)
+        self.count, self.floor, self.least_share, self.least_room = count, floor, LEAST_SHARE, LEAST_ROOM
 
     def __dealloc__(self):
         free(self.copies)
@@ -103,27 +68,30 @@ cdef class Packer:
 
     cdef int pack(self, vertex_t v, int64_t start, double given) except -1 nogil:
         """Append a case of v, whose decided paths are the copies from `start` on."""
-        cdef edge_t index, forward = first_forward(self.arcs, v)
+        cdef edge_t forward = first_forward(self.arcs, v)
         cdef Case case = Case(given, given, start, self.copy_count, 0, v, False)
         cdef vertex_t end
-        cdef double hoped = given
-        self.touches, self.cut = 0, -given
-        self.case_number += 1
+        cdef double amount, hoped = given, cut = -given
+        self.queue[0] = v
         self.decide(case, True)
-        while hoped > self.floor - log(self.arcs.n):
-            end = self.find_path(v, forward, False)
+        while hoped > self.floor - log(self.count):
+            end = self.find_path(1, v, forward, False)
             if end < 0:
                 # The flow is at its maximum, so about this often v's smallest cut fails.
-                self.floor = max(self.floor, -self.cut)
+                self.floor = max(self.floor, -cut) if is_terminal(self.arcs, v) else self.floor
                 break
-            hoped += self.augment(v, end)
+            amount = self.bottleneck(end, False)
+            if amount == INFINITY:
+                case.bound = -INFINITY  # the path cannot fail
+                break
+            cut += amount
+            hoped += min(0.0, log(max(1, self.augment(end, amount))) - amount)
         while self.touches:
-            end = self.find_path(v, forward, True)
+            end = self.find_path(1, v, forward, True)
             if end < 0:
                 break
             case.bound += self.assign(v, end)
-        for index in range(self.touches):
-            self.pipes[self.touched[index]].flow = self.pipes[self.touched[index]].unassigned = 0
+        self.drain()
         self.decide(case, False)
         case.end = self.copy_count
         if self.case_count == self.case_room:
@@ -204,64 +172,9 @@ cdef class Packer:
             self.split(loosest)
         return 0
 
-    cdef inline int charge(self, Py_ssize_t work) except -1 nogil:
-        self.spent += work
-        return spend(&self.work, work)
-
-    cdef vertex_t find_path(self, vertex_t v, edge_t forward, bint along_flow) except -2 nogil:
-        """The earlier vertex at the end of a shortest path with room, of two edges or more; or -1."""
-        cdef vertex_t x, y, front = 0, back = 1
-        cdef edge_t arc, e
-        self.search += 1
-        self.queue[0] = v
-        self.visit[v].search = self.search
-        while front < back:
-            x = self.queue[front]
-            front += 1
-            self.charge(self.arcs.first[x + 1] - self.arcs.first[x])
-            for arc in range(forward if x == v else self.arcs.first[x], self.arcs.first[x + 1]):
-                y, e = self.arcs.head[arc], self.arcs.edge[arc]
-                if self.visit[y].search == self.search:
-                    continue
-                if self.slack(x, y, e, along_flow) > negligible(&self.pipes[e], along_flow):
-                    self.visit[y] = Arrival(self.search, x, e)
-                    if y < v:
-                        return y
-                    self.queue[back] = y
-                    back += 1
-        return -1
-
-    cdef inline double slack(self, vertex_t x, vertex_t y, edge_t e, bint along_flow) noexcept nogil:
-        cdef double onward = self.pipes[e].unassigned if x < y else -self.pipes[e].unassigned
-        return onward if along_flow else self.pipes[e].capacity - onward
-
-    cdef double bottleneck(self, vertex_t v, vertex_t y, bint along_flow) noexcept nogil:
-        cdef double least = INFINITY
-        while y != v:
-            least = min(least, self.slack(self.visit[y].parent, y, self.visit[y].edge, along_flow))
-            y = self.visit[y].parent
-        return least
-
-    cdef double augment(self, vertex_t v, vertex_t y) noexcept nogil:
-        """Send flow along the path found, and guess the logarithm of the path's chance of failing."""
-        cdef double amount = self.bottleneck(v, y, False), length = 0
-        cdef Pipe* pipe
-        while y != v:
-            pipe = &self.pipes[self.visit[y].edge]
-            if pipe.user != self.case_number:
-                pipe.user = self.case_number
-                self.touched[self.touches] = self.visit[y].edge
-                self.touches += 1
-            pipe.flow += amount if self.visit[y].parent < y else -amount
-            pipe.unassigned = pipe.flow
-            length += pipe.capacity < INFINITY
-            y = self.visit[y].parent
-        self.cut += amount
-        return min(0.0, log(length) - amount)
-
     cdef double assign(self, vertex_t v, vertex_t y) except? 1 nogil:
         """Store the path found, and return the logarithm of its chance of failing."""
-        cdef double amount = self.bottleneck(v, y, True), fails = -INFINITY, share
+        cdef double amount = self.bottleneck(y, True), fails = -INFINITY, share
         cdef edge_t e
         cdef bint last = True
         while y != v:
@@ -276,17 +189,17 @@ cdef class Packer:
         return fails
 
 
-def pack_paths(Arcs arcs, double floor, double patience):
-    """The bound of each case, the bytes of the cases, and the bytes of their copies.
+def pack_paths(Arcs arcs, vertex_t count, double floor, double patience):
+    """For the first `count` vertices: each case's bound, and the bytes of the cases and of their copies.
 
     exp(floor) is at most the answer, and a vertex gets no more paths once its bound is a small part of it.
     A bound of k times the answer is worth `patience` times k units of work to tighten.
     """
-    cdef Packer packer = Packer(arcs, floor)
+    cdef Packer packer = Packer(arcs, count, floor)
     cdef vertex_t v
     cdef int64_t number
     with nogil:
-        for v in range(1, arcs.n):
+        for v in range(1, count):
             packer.pack(v, packer.copy_count, -capacity_of(arcs, arcs.first[v], first_forward(arcs, v)))
             packer.charge(8)
         packer.refine(patience)

@@ -9,16 +9,14 @@ whether it is right. A stratified batch's trials may differ in mean, since only 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
-from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, Sums
+from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, Sums, growing_parts
 from ferrospin._reliability.request import Request
 
 _LARGEST_STAKE = 0.9
-_FIRST_BATCH = 32
-_BATCH_WORK = 1 << 22
 
 
 class Interval(NamedTuple):
@@ -62,7 +60,7 @@ def sample_mean(
     evidence = request.evidence
     below, above = _LowerBound(1, lowest, evidence), _LowerBound(-1, -1, evidence)
     seen = NO_TRIALS
-    with closing(request.run(job, _growing_parts(max(1, int(_BATCH_WORK / work_each))))) as batches:
+    with closing(request.run(job, growing_parts(work_each))) as batches:
         while True:
             centre = (seen.total + (lowest + 1) / 2) / (seen.trials + 1)
             variance = seen.variance if seen.trials else 0.0
@@ -80,15 +78,6 @@ def sample_mean(
                 return Interval(
                     seen.mean, low, high, math.sqrt((seen.variance + 1 / seen.trials) / seen.trials)
                 )
-
-
-def _growing_parts(most: int) -> Iterator[range]:
-    """Each adds a quarter, so that little is run beyond need."""
-    start = 0
-    while True:
-        size = min(most, max(_FIRST_BATCH, start // 4))
-        yield range(start, start + size)
-        start += size
 
 
 def _margin(measure: Callable[[float], float], centre: float, room: float, tolerance: float) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, Sums
 from ferrospin._reliability.kernels import DownUp
-from ferrospin._reliability.log_scale import log_add, shares
-from ferrospin._reliability.problem import Network
+from ferrospin._reliability.log_scale import log_add, log_reliability, shares
+from ferrospin._reliability.network import Network
 from ferrospin._reliability.request import Request
 from ferrospin._statistics.estimate import Estimate
 
@@ -18,15 +18,16 @@ _BATCH_STEPS = 1 << 15
 _STEP_WORK = 32
 
 
-def solve(network: Network, request: Request) -> Estimate:
+def solve(network: Network, solved: float, request: Request) -> Estimate:
     quarter = request.eps / 4
     contracted = network.sparsified(quarter, "benczur-karger")
     slack = 0.0 if contracted is network else math.log1p(-quarter)
+    most = log_reliability(solved)
     if contracted.graph.n == 1:
-        return Estimate._from_logs(0.0, slack, 0.0, 0.0, False, "paper", True)
+        return Estimate._from_logs(most, most + slack, most, 0.0, False, "paper", True)
     losses = _anneal(contracted, math.log1p(quarter), request)
-    value, stderr = min(-losses.mean, 0.0), math.sqrt(losses.variance / losses.trials)
-    low, high = value - math.log1p(quarter) + slack, min(value - math.log1p(-quarter), 0.0)
+    value, stderr = most + min(-losses.mean, 0.0), math.sqrt(losses.variance / losses.trials)
+    low, high = value - math.log1p(quarter) + slack, min(value - math.log1p(-quarter), most)
     return Estimate._from_logs(value, low, high, stderr, False, "paper", False)
 
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from libc.stdint cimport uint8_t
+
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
@@ -13,23 +15,30 @@ cdef struct Descent:
     edge_t arc       # the next to follow
     vertex_t number  # in the block that holds the edge to the parent
     vertex_t top     # the number of that block's first vertex
+    bint needed      # the subtree holds a terminal
 
 
 def split_blocks(Arcs arcs):
     """Pull a connected graph apart at its cut vertices (Hopcroft and Tarjan).
 
-    Returns the new number of vertices and the new ends of each edge. A block's vertices are consecutive.
+    Returns the new ends of each edge, and the old number of each new vertex. A block's vertices are
+    consecutive. Two masks follow: the new vertices whose block lies between terminals, and the old ones that
+    are terminals or lie on every path between two.
     """
     cdef Scratch scratch = Scratch()
     cdef Descent* visit = <Descent*>scratch.zeros(arcs.n, sizeof(Descent))
     cdef vertex_t* waiting = <vertex_t*>scratch.zeros(arcs.n, sizeof(vertex_t))
-    edges = np.empty((arcs.m, 2), np.int32)
+    edges, origins = np.empty((arcs.m, 2), np.int32), np.empty(2 * arcs.n, np.int32)
+    useful, essential = np.empty(2 * arcs.n, bool), np.zeros(arcs.n, bool)
     cdef vertex_t* ends = <vertex_t*>address(edges)
-    cdef vertex_t u, top, v = 0, time = 1, height = 0, count = 0
+    cdef vertex_t* origin = <vertex_t*>address(origins)
+    cdef uint8_t* is_useful = <uint8_t*>address(useful)
+    cdef uint8_t* is_essential = <uint8_t*>address(essential)
+    cdef vertex_t u, top, root = first_terminal(arcs), v = root, time = 1, height = 0, count = 0
     cdef Py_ssize_t e, work = 0
     with nogil:
-        visit[0] = Descent(1, 1, 0, 0, 0, -1)
-        while v != 0 or visit[0].arc < arcs.first[1]:
+        visit[root] = Descent(1, 1, root, arcs.first[root], 0, -1, True)
+        while v != root or visit[root].arc < arcs.first[root + 1]:
             spend(&work, 0)
             if visit[v].arc < arcs.first[v + 1]:
                 u = arcs.head[visit[v].arc]
@@ -38,18 +47,22 @@ def split_blocks(Arcs arcs):
                     visit[v].low = min(visit[v].low, visit[u].time)
                 else:
                     time += 1
-                    visit[u] = Descent(time, time, v, arcs.first[u], 0, -1)
+                    is_essential[u] = is_terminal(arcs, u)
+                    visit[u] = Descent(time, time, v, arcs.first[u], 0, -1, is_essential[u])
                     waiting[height] = v = u
                     height += 1
                 continue
             u, v = v, visit[v].parent
             visit[v].low = min(visit[v].low, visit[u].low)
+            visit[v].needed |= visit[u].needed
             if visit[u].low >= visit[v].time:
-                top = count
+                top, origin[count], is_useful[count] = count, v, visit[u].needed
+                is_essential[v] |= visit[u].needed
                 while visit[u].top < 0:
                     height -= 1
                     count += 1
                     visit[waiting[height]].number, visit[waiting[height]].top = count, top
+                    origin[count], is_useful[count] = waiting[height], visit[u].needed
                 count += 1
         for e in range(arcs.m):
             u, v = arcs.ends[2 * e], arcs.ends[2 * e + 1]
@@ -58,4 +71,4 @@ def split_blocks(Arcs arcs):
             ends[2 * e] = visit[u].number if visit[u].top == visit[v].top else visit[v].top
             ends[2 * e + 1] = visit[v].number
             spend(&work, 0)
-    return count, edges
+    return edges, origins[:count], useful[:count], essential

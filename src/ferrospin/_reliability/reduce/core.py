@@ -1,4 +1,7 @@
-"""Solving whatever part of a network can be solved exactly."""
+"""Solving whatever part of a network can be solved exactly. What is left is its core.
+
+Losses are logarithms here. A step that is given a `Lineage` tells it what became of the edges.
+"""
 
 import math
 
@@ -7,48 +10,108 @@ import numpy as np
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import adopt
 from ferrospin._reliability.kernels import join_series, solve_blocks, split_blocks
-from ferrospin._reliability.log_scale import log_add, log_sum
-from ferrospin._reliability.problem import Network
+from ferrospin._reliability.log_scale import log_add, log_sum, log_total_loss
+from ferrospin._reliability.network import Mask, Network, Vertices
+from ferrospin._reliability.reduce.lineage import Lineage
 
 _STATES = 1 << 22  # for all blocks together: enough for a 10x10 grid, or 10 vertices all joined
+_TERMINAL_STATES = 4  # times as many, for the same graphs with terminals
 # A round must remove this share of the edges for another to follow, which keeps the total linear.
 _WORTHWHILE = 1 / 64
 
 
-def reduce_exactly(network: Network) -> tuple[float, Network]:
-    """The logarithm of the loss that is solved, and the connected core whose loss is the rest."""
-    if network.graph.n == 1:
-        return -math.inf, network
-    network = network.simple()
-    count, edges = split_blocks(network.arcs())
-    reduced, blocks = _series_and_parallel(Network(adopt(edges, count), network.capacity))
-    solved, core = _narrow_blocks(blocks)
-    return log_add(reduced, solved), core
+def joinable(network: Network, lineage: Lineage | None = None) -> Network | None:
+    """The component that holds the terminals. None if they are in several."""
+    reached = network.reachable()
+    if reached is None or reached.all():
+        return None if reached is None else network
+    return _keeping(network, reached[network.graph.edges[:, 0]], lineage).restricted(reached)
 
 
-def _series_and_parallel(blocks: Network) -> tuple[float, Network]:
+def uncertain(network: Network) -> Network | None:
+    """`joinable`, without the edges whose fate is certain."""
+    possible = joinable(network.keeping(network.capacity > 0))
+    return possible and possible.contracted(possible.certain())
+
+
+def reduce_exactly(network: Network, lineage: Lineage | None = None) -> tuple[float, Network]:
+    """The loss that is solved, and the connected core whose loss is the rest. The network is connected."""
+    separated, blocks = separate_blocks(_simple(network, lineage), lineage)
+    reduced, blocks = _series_and_parallel(blocks, lineage)
+    solved, core = _narrow_blocks(blocks, lineage)
+    solved = log_add(log_add(separated, reduced), solved)
+    if lineage or not core.certain().any():
+        return solved, core
+    # A vertex that has become a terminal no longer fails, so its perfect edges can now be contracted.
+    more, core = reduce_exactly(core.contracted(core.certain()))
+    return log_add(solved, more), core
+
+
+def separate_blocks(network: Network, lineage: Lineage | None = None) -> tuple[float, Network]:
+    """The blocks between terminals, side by side, and the loss of the cut vertices that become terminals."""
+    edges, origin, useful, essential = split_blocks(network.arcs())
+    blocks = Network(adopt(edges, len(origin)), network.capacity)
+    if network.terminal is None:
+        return -math.inf, blocks
+    capacity = network.vertex_capacities()
+    blocks = _keeping(blocks.with_vertices(essential[origin], capacity[origin]), useful[edges[:, 0]], lineage)
+    return log_total_loss(capacity[essential]), blocks.restricted(useful)
+
+
+def join_blocks(blocks: Network, wanted: Mask) -> Network:
+    """The blocks of these vertices, joined at a terminal of each, which becomes vertex 0. No loss changes."""
+    stays, terminals = wanted.copy(), np.flatnonzero(blocks.terminals())
+    stays[terminals[np.searchsorted(terminals, _block_starts(blocks)[1][:-1])]] = False
+    return blocks.renumbered(int(stays.sum()) + 1, np.cumsum(stays, dtype=np.int32) * stays)
+
+
+def _block_starts(blocks: Network) -> tuple[Vertices, Vertices]:
+    """Each vertex's block, and where each block's vertices start, and the last one's end."""
+    count, block = components(blocks.graph.n, blocks.graph.edges)
+    return block, np.searchsorted(block, np.arange(count + 1)).astype(np.int32)
+
+
+def _series_and_parallel(blocks: Network, lineage: Lineage | None) -> tuple[float, Network]:
     loss = -math.inf
     while True:
         before = blocks.graph.m
-        edges, capacity, losses = join_series(blocks.arcs())
-        kept = capacity > 0
+        edges, capacity, losses, heir, shares = join_series(blocks.arcs(), lineage is not None)
+        kept = capacity >= 0
         if kept.all():
             return loss, blocks
+        if lineage:
+            lineage.follow(heir, *shares.T)
         loss = log_add(loss, log_sum(losses))
-        blocks = Network(adopt(edges, blocks.graph.n), capacity).keeping(kept)
-        used = blocks.degrees() > 0
-        blocks = blocks.renumbered(int(used.sum()), np.cumsum(used, dtype=np.int32) - 1).simple()
+        blocks = _keeping(
+            blocks._replace(graph=adopt(edges, blocks.graph.n), capacity=capacity), kept, lineage
+        )
+        used = np.bincount(blocks.graph.edges.ravel(), minlength=blocks.graph.n) > 0
+        blocks = _simple(blocks.restricted(used), lineage)
         if blocks.graph.m > before * (1 - _WORTHWHILE):
             return loss, blocks
 
 
-def _narrow_blocks(blocks: Network) -> tuple[float, Network]:
-    """Solve the blocks that are within reach, and join the others at one vertex, which changes no loss."""
-    count, block = components(blocks.graph.n, blocks.graph.edges)
-    starts = np.searchsorted(block, np.arange(count + 1)).astype(np.int32)
-    losses = solve_blocks(blocks.arcs(), starts, _STATES)
-    unsolved = np.isnan(losses)
-    stays = unsolved[block]
-    stays[starts[:-1]] = False
-    number = np.cumsum(stays, dtype=np.int32) * stays
-    return log_sum(losses[~unsolved]), blocks.renumbered(int(stays.sum()) + 1, number)
+def _narrow_blocks(blocks: Network, lineage: Lineage | None) -> tuple[float, Network]:
+    """Solve the blocks that are within reach, and join the others."""
+    block, starts = _block_starts(blocks)
+    budget = _STATES if blocks.terminal is None else _STATES * _TERMINAL_STATES
+    importance = np.zeros(blocks.graph.m) if lineage else None
+    losses = solve_blocks(blocks.arcs(), starts, budget, importance)
+    unsolved, hopeless = np.isnan(losses), losses == math.inf
+    if lineage and importance is not None:
+        own = block[blocks.graph.edges[:, 0]]
+        lineage.solve(~unsolved[own], importance, -np.exp(losses[own]), int(hopeless.sum()))
+    return log_sum(losses[~unsolved & ~hopeless]), join_blocks(blocks, unsolved[block])
+
+
+def _keeping(network: Network, kept: Mask, lineage: Lineage | None) -> Network:
+    if lineage:
+        lineage.keep(kept)
+    return network.keeping(kept)
+
+
+def _simple(network: Network, lineage: Lineage | None) -> Network:
+    simple = network.simple()
+    if lineage:
+        lineage.merge(network, simple)
+    return simple

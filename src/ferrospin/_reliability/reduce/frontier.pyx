@@ -1,53 +1,64 @@
-"""The exact loss of narrow blocks, by dynamic programming over a moving frontier.
-
-Edges are decided one at a time. The *frontier* is the vertices with both decided and undecided edges,
-each in one of 16 slots.
+"""The exact loss of narrow blocks, and their edges' importance, by dynamic programming over a frontier.
 
 Invariants:
-- A state says which slots the working edges have joined: 4 bits a slot, naming the lowest slot of its
-  class. An unused slot is a class of its own.
-- A state's weight is the logarithm of its chance. Outcomes that have cut a class off are added up apart.
+- A state's `classes` say which slots the working edges have joined: 4 bits a slot, naming the lowest slot of
+  its class. An unused slot, or one whose vertex has failed, is a class of its own.
+- `marked` has a bit at the name of each class that holds a terminal, and `dead` at each failed vertex.
+- Outcomes leave the states as soon as the terminals are JOINED, or one is CUT_OFF, and are added up apart.
   So reliability and unreliability are both sums of positive terms, and neither loses digits.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY, NAN, log, pow
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.math cimport NAN, log
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._memory cimport resize
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport trailing_zeros
-from ferrospin._reliability.log_scale cimport log_add, log_loss, log_survival
+from ferrospin._reliability.log_scale cimport log_loss, log_survival
+from ferrospin._reliability.reduce.wide cimport (
+    Wide,
+    excess,
+    is_less,
+    plus,
+    times,
+    wide_exp,
+    wide_log,
+    wide_zero,
+)
 from ferrospin._types cimport edge_t, vertex_t
 
 
 cdef enum:
-    SLOTS = 16
     STATES_PER_EDGE = 512  # a block may always spend this much, on top of the budget that all share
-    CHEAP = 32             # states for each edge, at which the first order will do
-    STARTS = 16            # orders tried for a block that costs more
-    CHOICES = 16           # neighbours compared for the next place in an order
-    UNPLACED = -1
+    # An outcome's fate is one of these, or else the index of a state.
+    CUT_OFF = -1
+    JOINED = -2
 
 cdef uint64_t EVERY_SLOT = 0x1111111111111111ULL
 cdef uint64_t ALL_APART = 0xFEDCBA9876543210ULL
 
-cdef struct Step:
-    double capacity
-    uint8_t slot[2]
-    uint8_t leaves[2]  # whether this is the last edge of that end
-
-cdef struct Place:
-    int32_t slot
-    edge_t undecided
-    edge_t arc  # the arcs before it lead to placed vertices
-
 cdef struct State:
     uint64_t classes
-    double weight
+    uint16_t marked
+    uint16_t dead
+    uint32_t depth  # with `digits`, its chance
+    double digits
+
+# What the way back needs of a state.
+cdef struct Fork:
+    double digits
+    uint32_t depth
+    int32_t if_works
+    int32_t if_fails
+
+# The chances of the two fates, from a state on.
+cdef struct Prospect:
+    Wide joined
+    Wide cut_off
 
 
 cdef inline uint64_t class_of(uint64_t classes, int slot) noexcept nogil:
@@ -61,131 +72,25 @@ cdef inline uint64_t members(uint64_t classes, uint64_t name) noexcept nogil:
     return ~(differs | differs >> 1) & EVERY_SLOT
 
 
-cdef inline uint64_t joined(uint64_t classes, int one, int other) noexcept nogil:
-    cdef uint64_t a = class_of(classes, one), b = class_of(classes, other)
-    return classes ^ members(classes, max(a, b)) * (a ^ b)
+cdef inline void rename(State* state, uint64_t slots, uint64_t old, uint64_t new) noexcept nogil:
+    state.classes ^= slots * (old ^ new)
+    state.marked = state.marked & ~(1U << old) | (state.marked >> old & 1) << new
 
 
-cdef inline bint vacate(uint64_t* classes, int slot) noexcept nogil:
-    """Take a slot out of its class. False if that cuts the class off."""
-    cdef uint64_t name = class_of(classes[0], slot), own = 1ULL << 4 * slot
-    cdef uint64_t rest = members(classes[0], name) ^ own
+cdef inline bint vacate(State* state, int slot) noexcept nogil:
+    """Take a slot out of its class. False if that cuts a terminal off."""
+    cdef uint64_t name = class_of(state.classes, slot), own = 1ULL << 4 * slot
+    cdef uint64_t rest = members(state.classes, name) ^ own
     if rest == 0:
-        return False
-    classes[0] ^= rest * (name ^ trailing_zeros(rest) // 4) ^ own * (name ^ slot)
+        state.dead &= ~(1U << slot)
+        return not state.marked >> slot & 1
+    rename(state, rest, name, trailing_zeros(rest) // 4)
+    state.classes ^= own * (name ^ slot)
     return True
 
 
-cdef class Order:
-    """Finds an order of one block's edges that keeps the frontier small."""
-
-    cdef Arcs arcs
-    cdef Scratch scratch
-    cdef Place* place
-    cdef Step* steps
-    cdef edge_t length
-    cdef vertex_t frontier[SLOTS]  # oldest first
-    cdef int width
-    cdef uint32_t free_slots
-    cdef vertex_t latest
-    cdef Py_ssize_t work
-
-    def __cinit__(self, Arcs arcs):
-        self.arcs, self.scratch = arcs, Scratch()
-        self.place = <Place*>self.scratch.zeros(arcs.n, sizeof(Place))
-        self.steps = <Step*>self.scratch.zeros(arcs.m, sizeof(Step))
-
-    cdef double choose(self, vertex_t low, vertex_t high, double limit) except -1 nogil:
-        """Set `steps` for the block of these vertices. Returns their cost: over `limit` if none will do."""
-        cdef edge_t size = (self.arcs.first[high] - self.arcs.first[low]) // 2
-        cdef double cost, least = self.follow(low, high, low, limit)
-        cdef vertex_t start, best = low
-        cdef int attempt
-        if least <= <double>CHEAP * size:
-            return least
-        for attempt in range(STARTS if size < 1000 else 2):
-            # Where one order ended is a good guess at the rim of the graph.
-            start = low + <vertex_t>(<double>(high - low) * attempt / STARTS) if attempt % 2 else self.latest
-            cost = self.follow(low, high, start, min(least, limit))
-            if cost < least:
-                least, best = cost, start
-        return self.follow(low, high, best, limit) if least <= limit else least
-
-    cdef double follow(self, vertex_t low, vertex_t high, vertex_t start, double limit) except -1 nogil:
-        """Build the greedy order from `start`. Its cost is a guess at the states that it will visit."""
-        cdef const edge_t* first = self.arcs.first
-        cdef vertex_t v
-        cdef double cost = 0
-        for v in range(low, high):
-            self.place[v] = Place(UNPLACED, first[v + 1] - first[v], first[v])
-        spend(&self.work, high - low)
-        self.length, self.width, self.free_slots = 0, 0, (1U << SLOTS) - 1
-        for v in range(low, high):
-            if self.width == SLOTS:
-                return INFINITY
-            cost += self.admit(self.next_vertex() if v > low else start)
-            if cost > limit:
-                return INFINITY
-            spend(&self.work, CHOICES)
-        return cost
-
-    cdef vertex_t next_vertex(self) noexcept nogil:
-        """A neighbour of the frontier vertex that is nearest to leaving: the one that opens up least."""
-        cdef vertex_t v = self.frontier[0], best = UNPLACED, u
-        cdef edge_t arc
-        cdef int index
-        for index in range(1, self.width):
-            if self.place[self.frontier[index]].undecided < self.place[v].undecided:
-                v = self.frontier[index]
-        while self.place[self.arcs.head[self.place[v].arc]].slot != UNPLACED:
-            self.place[v].arc += 1
-        for arc in range(self.place[v].arc, min(self.place[v].arc + CHOICES, self.arcs.first[v + 1])):
-            u = self.arcs.head[arc]
-            if self.place[u].slot == UNPLACED and (
-                best == UNPLACED or self.place[u].undecided < self.place[best].undecided
-            ):
-                best = u
-        return best
-
-    cdef double admit(self, vertex_t v) noexcept nogil:
-        """Give v a slot and decide its edges to placed vertices. Returns their cost."""
-        cdef edge_t arc, end = self.arcs.first[v + 1], remaining = end - self.arcs.first[v]
-        cdef vertex_t u
-        cdef Step* step
-        cdef double cost = 0
-        self.place[v].slot = trailing_zeros(self.free_slots)
-        self.free_slots ^= 1U << self.place[v].slot
-        self.frontier[self.width] = self.latest = v
-        self.width += 1
-        for arc in range(self.arcs.first[v], end):
-            u = self.arcs.head[arc]
-            self.place[u].undecided -= 1
-            if self.place[u].slot == UNPLACED:
-                continue
-            remaining -= 1
-            cost += pow(3, self.width - 1)
-            step = &self.steps[self.length]
-            self.length += 1
-            step.capacity = self.arcs.capacity[self.arcs.edge[arc]]
-            step.slot[0], step.slot[1] = self.place[u].slot, self.place[v].slot
-            step.leaves[0], step.leaves[1] = self.place[u].undecided == 0, remaining == 0
-            if step.leaves[0]:
-                self.release(u)
-        if remaining == 0:
-            self.release(v)
-        return cost
-
-    cdef void release(self, vertex_t v) noexcept nogil:
-        cdef int index, kept = 0
-        for index in range(self.width):
-            self.frontier[kept] = self.frontier[index]
-            kept += self.frontier[index] != v
-        self.width = kept
-        self.free_slots |= 1U << self.place[v].slot
-
-
 cdef class Sweep:
-    """Carries the states across an order's steps."""
+    """Carries the states across an order's steps. If `tracing`, it keeps their forks, to go back through."""
 
     cdef State* states
     cdef State* following
@@ -193,17 +98,25 @@ cdef class Sweep:
     cdef int32_t room    # the size of `table`, and twice that of the lists
     cdef int32_t found
     cdef int bits
-    cdef double cut_off
-    cdef double spent
+    cdef Prospect ended
+    cdef int64_t spent   # states, over all steps
+    cdef bint tracing
+    cdef Fork* forks
+    cdef int64_t fork_room
+    cdef int32_t* counts  # of the states before each step
+    cdef Prospect* prospects
     cdef Py_ssize_t work
 
     def __dealloc__(self):
         free(self.states)
         free(self.following)
         free(self.table)
+        free(self.forks)
+        free(self.counts)
+        free(self.prospects)
 
-    cdef int clear_table(self, int32_t count) except -1 nogil:
-        """Make ready for the successors of `count` states."""
+    cdef int make_room(self, int32_t count) except -1 nogil:
+        """For the successors of `count` states."""
         self.bits, self.found = 2, 0
         while 1 << self.bits < 4 * count:
             self.bits += 1
@@ -213,74 +126,145 @@ cdef class Sweep:
             self.table = <int32_t*>resize(self.table, 1 << self.bits, sizeof(int32_t))
             self.room = 1 << self.bits
         memset(self.table, 0, sizeof(int32_t) << self.bits)
+        if self.tracing and self.spent + count > self.fork_room:
+            self.forks = <Fork*>resize(self.forks, 2 * (self.spent + count), sizeof(Fork))
+            self.fork_room = 2 * (self.spent + count)
         return 0
 
-    cdef void record(self, uint64_t classes, double weight, const Step* step, bint last) noexcept nogil:
+    cdef inline int32_t record(self, State state, Wide chance, const Step* step) noexcept nogil:
+        """Add an outcome of the step to its fate, and return that."""
         cdef int end
-        cdef State* state
-        # The very last vertex is meant to be alone.
-        for end in range(2 - last):
-            if step.leaves[end] and not vacate(&classes, step.slot[end]):
-                self.cut_off = log_add(self.cut_off, weight)
-                return
-        cdef uint64_t cell = (classes ^ classes >> 29) * 0x9E3779B97F4A7C15ULL >> 64 - self.bits
+        cdef State* same
+        if step.complete and state.marked & state.marked - 1 == 0:
+            self.ended.joined = plus(self.ended.joined, chance)
+            return JOINED
+        for end in range(2):
+            if step.leaves[end] and not vacate(&state, step.slot[end]):
+                self.ended.cut_off = plus(self.ended.cut_off, chance)
+                return CUT_OFF
+        cdef uint64_t flags = state.marked | <uint64_t>state.dead << 16
+        cdef uint64_t cell = state.classes + flags * 0xD2511F53CD9E8D57ULL
+        cell = (cell ^ cell >> 29) * 0x9E3779B97F4A7C15ULL >> 64 - self.bits
         while self.table[cell]:
-            state = &self.following[self.table[cell] - 1]
-            if state.classes == classes:
-                state.weight = log_add(state.weight, weight)
-                return
+            same = &self.following[self.table[cell] - 1]
+            if same.classes == state.classes and same.marked == state.marked and same.dead == state.dead:
+                chance = plus(Wide(same.digits, same.depth), chance)
+                same.digits, same.depth = chance.digits, chance.depth
+                return self.table[cell] - 1
             cell = (cell + 1) & ((1ULL << self.bits) - 1)
-        self.following[self.found] = State(classes, weight)
+        state.digits, state.depth = chance.digits, chance.depth
+        self.following[self.found] = state
         self.found += 1
         self.table[cell] = self.found
+        return self.found - 1
+
+    cdef inline Fork decide(self, State state, const Step* step, Wide works, Wide fails) noexcept nogil:
+        cdef Wide chance = Wide(state.digits, state.depth)
+        cdef Fork fork = Fork(state.digits, state.depth, CUT_OFF, CUT_OFF)
+        cdef uint64_t a = class_of(state.classes, step.slot[0]), b = class_of(state.classes, step.slot[1])
+        state.marked |= step.terminals
+        cdef State working = state
+        if step.edge == VERTEX:
+            state.dead |= 1U << a
+        elif a == b or (state.dead >> a | state.dead >> b) & 1:
+            fork.if_works = fork.if_fails = self.record(state, chance, step)
+            return fork
+        else:
+            rename(&working, members(state.classes, max(a, b)), max(a, b), min(a, b))
+        # An importance also asks what would follow from one outcome that cannot happen.
+        cdef bint both = self.tracing and chance.digits
+        if works.digits or both:
+            fork.if_works = self.record(working, times(chance, works), step)
+        if fails.digits or both:
+            fork.if_fails = self.record(state, times(chance, fails), step)
+        return fork
 
     cdef double run(self, const Step* steps, edge_t length, double limit) except? -1 nogil:
         """The logarithm of the block's loss, or NaN if that takes more than `limit` states."""
-        cdef const Step* step
-        cdef State state
-        cdef uint64_t together
-        cdef double works
+        cdef Wide works, fails
+        cdef Fork fork
         cdef int32_t index, count = 1
-        cdef edge_t e
-        self.clear_table(1)
-        self.states[0] = State(ALL_APART, 0)
-        self.cut_off, self.spent = -INFINITY, 0
-        for e in range(length):
-            self.spent += count
-            if self.spent > limit or count > 1 << 22:
+        cdef edge_t time
+        self.ended.joined = self.ended.cut_off = wide_zero()
+        self.spent = 0
+        self.make_room(1)
+        self.counts = <int32_t*>resize(self.counts, length, sizeof(int32_t))
+        self.states[0] = State(ALL_APART, 0, 0, 0, 1)
+        for time in range(length):
+            if self.spent + count > limit or count > 1 << 22:
                 return NAN
             spend(&self.work, 4 * count)
-            self.clear_table(count)
-            step = &steps[e]
-            works = log_survival(step.capacity)
+            self.make_room(count)
+            works, fails = wide_exp(log_survival(steps[time].capacity)), wide_exp(-steps[time].capacity)
             for index in range(count):
-                state = self.states[index]
-                together = joined(state.classes, step.slot[0], step.slot[1])
-                if together == state.classes:
-                    self.record(together, state.weight, step, e == length - 1)
-                else:
-                    self.record(together, state.weight + works, step, e == length - 1)
-                    self.record(state.classes, state.weight - step.capacity, step, e == length - 1)
+                fork = self.decide(self.states[index], &steps[time], works, fails)
+                if self.tracing:
+                    self.forks[self.spent + index] = fork
+            self.counts[time] = count
+            self.spent += count
             self.states, self.following, count = self.following, self.states, self.found
-        return log_loss(-self.cut_off) if self.cut_off < -0.7 else log(-self.states[0].weight)
+        cdef double cut_off = wide_log(self.ended.cut_off)
+        return log_loss(-cut_off) if cut_off < -0.7 else log(-wide_log(self.ended.joined))
+
+    cdef int go_back(self, const Step* steps, edge_t length, double* importance) except -1 nogil:
+        """After `run`, set the logarithm of each edge's importance to the block."""
+        cdef Wide works, fails, total
+        cdef Prospect up, down
+        cdef const Fork* fork = self.forks + self.spent
+        cdef int32_t index
+        cdef edge_t time
+        # Two lists, each after the prospects of the two fates.
+        self.prospects = <Prospect*>resize(self.prospects, self.room + 4, sizeof(Prospect))
+        cdef Prospect* now = self.prospects + 2
+        cdef Prospect* later = now + self.room // 2 + 2
+        now[JOINED].joined = now[CUT_OFF].cut_off = Wide(1, 0)
+        now[JOINED].cut_off = now[CUT_OFF].joined = wide_zero()
+        later[JOINED], later[CUT_OFF] = now[JOINED], now[CUT_OFF]
+        for time in range(length - 1, -1, -1):
+            works, fails = wide_exp(log_survival(steps[time].capacity)), wide_exp(-steps[time].capacity)
+            total = wide_zero()
+            for index in range(self.counts[time] - 1, -1, -1):
+                fork -= 1
+                up, down = later[fork.if_works], later[fork.if_fails]
+                now[index].joined = plus(times(works, up.joined), times(fails, down.joined))
+                now[index].cut_off = plus(times(works, up.cut_off), times(fails, down.cut_off))
+                total = plus(total, times(Wide(fork.digits, fork.depth), gain(up, down)))
+            if steps[time].edge != VERTEX:
+                importance[steps[time].edge] = wide_log(total)
+            now, later = later, now
+            spend(&self.work, 4 * self.counts[time])
+        return 0
 
 
-def solve_blocks(Arcs arcs, starts, double budget):
+cdef inline Wide gain(Prospect up, Prospect down) noexcept nogil:
+    """How much likelier `up` is to join the terminals. The smaller pair of numbers cancels less."""
+    if is_less(up.joined, down.cut_off):
+        return excess(up.joined, down.joined)
+    return excess(down.cut_off, up.cut_off)
+
+
+def solve_blocks(Arcs arcs, starts, double budget, importances):
     """The logarithm of each block's loss, or NaN where it is out of reach.
 
-    Block b has the vertices from `starts[b]` up to `starts[b + 1]`. `budget` counts states.
+    Block b has the vertices from `starts[b]` up to `starts[b + 1]`. `budget` counts states. `importances`,
+    if not None, gets the logarithm of each solved edge's importance to its block.
     """
     cdef Py_ssize_t block, count = len(starts) - 1
     losses = np.full(count, NAN)
     cdef double* loss = <double*>address(losses)
+    cdef double* importance = <double*>address(importances)
     cdef const vertex_t* start = <vertex_t*>address(starts)
     cdef Order order = Order(arcs)
     cdef Sweep sweep = Sweep()
-    cdef double own
+    # Marks multiply the states that an order's cost foresees.
+    cdef double own, marks = 2 if arcs.terminal else 1
+    sweep.tracing = importances is not None
     with nogil:
         for block in range(count):
             own = STATES_PER_EDGE * 0.5 * (arcs.first[start[block + 1]] - arcs.first[start[block]])
-            if order.choose(start[block], start[block + 1], own + budget) <= own + budget:
+            if order.choose(start[block], start[block + 1], (own + budget) / marks) <= (own + budget) / marks:
                 loss[block] = sweep.run(order.steps, order.length, own + budget)
                 budget = max(0.0, budget - max(0.0, sweep.spent - own))
+                if sweep.tracing and loss[block] == loss[block]:
+                    sweep.go_back(order.steps, order.length, importance)
     return losses

@@ -1,0 +1,43 @@
+"""Edges coloured and thickened by a number each."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ferrospin import _extras
+from ferrospin._graph.graph import Graph, adopt
+from ferrospin._pictures import canvas
+
+# Each darkens away from 0, so that the large values stand out in grey print too.
+_POSITIVE = ["#cfd4d9", "#f2b950", "#d1495b", "#4a1030"]
+_NEGATIVE = ["#cfd4d9", "#7fb7df", "#3b6fa8", "#14233c"]
+_DOT = 110  # a grey
+_CROWDED = 1000  # vertices, whose dots would hide the edges
+
+
+def paint_links(
+    ax: Any, graph: Graph, values: NDArray[np.float64], positions: Any, labels: bool | None
+) -> Any:
+    points = canvas.points_of(graph, positions)
+    ax = canvas.axes_or_new(ax)
+    largest, signed = float(np.abs(values).max(initial=0)) or 1.0, bool((values < 0).any())
+    ramp = _extras.require("matplotlib.colors", "plot").LinearSegmentedColormap.from_list(
+        "links", _NEGATIVE[:0:-1] * signed + _POSITIVE
+    )
+    order = np.argsort(np.abs(values), kind="stable")  # the largest on top
+    thinnest = min(max(12 / math.sqrt(graph.m + 1), 0.3), 1.2)
+    lines = _extras.require("matplotlib.collections", "plot").LineCollection(
+        points[graph.edges[order]],
+        array=values[order],
+        cmap=ramp,
+        clim=(-largest * signed, largest),
+        linewidths=thinnest + (1.2 + 2 * thinnest) * np.abs(values[order]) / largest,
+        capstyle="round",
+        zorder=4 if graph.n > _CROWDED and not labels else 2,
+    )
+    ax.add_collection(lines)
+    ax.figure.colorbar(lines, ax=ax, shrink=0.6)
+    dots = adopt(graph.edges[:0], graph.n, labels=tuple(graph.labels))
+    return canvas.paint(ax, dots, np.full((graph.n, 3), _DOT, np.uint8), np.zeros(0, bool), points, labels)
