@@ -10,7 +10,7 @@ from typing import Any
 _MODULES = (
     *("_models.bonds", "_models.reduction", "_sampling.drawing", "_sampling.paper", "_sparsify.sparsified"),
     *("_dynamics.plan", "_dynamics.sweep_scan", "_dynamics.single_spin", "_dynamics.glauber"),
-    *("_dynamics.jerrum_sinclair", "_dynamics", "_sparsify"),
+    *("_dynamics.jerrum_sinclair", "_dynamics", "_sparsify", "_sparsify.strengths", "_reliability.calls"),
 )
 sys.modules.update(dict.fromkeys((f"ferrospin.{name}" for name in _MODULES), sys.modules[__name__]))
 
@@ -45,6 +45,13 @@ def Drawing(model: Any, plan: Any, seed: Any, with_bonds: bool) -> tuple[Any, ..
     else:
         options.update(eps=error_bound or 1e-9, method=method, steps=check_duration.args[1])
     return model, options, seed
+
+
+def __getattr__(name: str) -> Any:
+    """A public function, which is pickled by the name of the module that it was defined in."""
+    if name not in sys.modules["ferrospin"].__all__:
+        raise AttributeError(name)
+    return getattr(sys.modules["ferrospin"], name)
 
 
 def Sparsified(*fields: Any) -> Any:

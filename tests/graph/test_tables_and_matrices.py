@@ -100,3 +100,31 @@ def test_a_huge_view_is_refused_before_it_is_read(monkeypatch):
     monkeypatch.setenv("FERROSPIN_MAX_EDGES", "1000000")
     with pytest.raises(ValueError, match=r"the matrix has at least .* FERROSPIN_MAX_EDGES"):
         as_graph(np.lib.stride_tricks.sliding_window_view(np.ones(2 * 10**6 - 1), 10**6))
+
+
+@pytest.mark.parametrize("names", ["height weight age", "i j k", "A B X Y", "source r1 r2 target"])
+def test_a_symmetric_table_is_a_matrix_whatever_its_names_suggest(names):
+    columns = names.split()
+    table = pl.DataFrame(np.random.default_rng(1).random((30, len(columns))), schema=columns).corr()
+    assert as_graph(table).labels == as_graph((table * 100).cast(int)).labels == tuple(columns)
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame])
+def test_a_few_rows_of_edges_are_no_matrix(kind):
+    assert parts(as_graph(kind({"x": [1, 2, 3], "y": [2, 3, 5], "J": [0.5, 7, 2]}), "J"))[2] == [0.5, 7, 2]
+    assert as_graph(kind({"source": [0, 1, 2], "target": [1, 2, 3], "weight": [2, 3, 4]})).n == 4
+    assert parts(as_graph(kind(np.array([[1, 2]])))) == ((1, 2), [[0, 1]], None)
+
+
+def test_arrow_s_own_encodings():
+    assert as_graph(pa.Table.from_pandas(pd.DataFrame(PATH, list("xyz"), list("xyz")))).labels == tuple("xyz")
+    coded = pa.table({"source": pa.array(["a", "b", None]).dictionary_encode(), "target": ["b", "c", "d"]})
+    with pytest.raises(ValueError, match="edge 2 of the table has a missing end"):
+        as_graph(coded)
+
+
+@pytest.mark.parametrize("rows", ["#ai,alice\nbob,carol", "bob,carol\n% urban,income"])
+def test_a_row_below_a_header_is_not_taken_for_a_comment_in_silence(rows):
+    with pytest.warns(UserWarning, match="read as a comment.*comments=None"):
+        assert fs.read_graph(io.StringIO(f"source,target\n{rows}\n")).m == 1
+    assert fs.read_graph(io.StringIO(f"source,target\n{rows}\n"), comments=None).m == 2

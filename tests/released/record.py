@@ -98,6 +98,7 @@ def objects():
             np.array([1.0, 2.0]), np.array([0.5, 1]), np.array([2.0, 3]), 0.25, False, "m", False
         ),
         "tiny estimate": fs.unreliability(TRIANGLE, 1e-200),
+        "functions": [getattr(fs, name) for name in fs.__all__],
         "error": fs.GraphFormatError("roads.csv", 3, "a cause"),
     }
 

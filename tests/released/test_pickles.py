@@ -69,6 +69,7 @@ def test_the_rest(old):
     today = record["objects"]()
     for name in ("sparsified", "estimate", "tiny estimate", "error", "connectivity"):
         assert type(old[name]) is type(today[name]) and repr(old[name]) == repr(today[name])
+    assert all(each is getattr(fs, each.__name__) for each in old["functions"])
     assert np.array_equal(old["sparsified"].lift([1, -1, 1]), [1, -1, -1, 1])
     old["connectivity"].delete(0, 1)
     assert old["connectivity"].connected(0, 2) and not old["connectivity"].connected(0, 3)

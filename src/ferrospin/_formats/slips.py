@@ -43,8 +43,13 @@ def _mention_comments(rows: EdgeRows) -> None:
     for line, text in rows.comments:
         cells = [cell.strip() for cell in text.split(rows.table.separator or None)]
         if len(cells) == width and cells[0].strip("#%/") and not named_ends(cells, weak=True):
+            header = rows.body.header
             attached = re.match(r"[#%]\w", text) and line > rows.listing.line_of(0)
-            if attached or (cells[v] in names if weight is None else is_number(cells[weight])):
+            if (
+                attached
+                or (header and rows.table.separator and line > header.line)
+                or (cells[v] in names if weight is None else is_number(cells[weight]))
+            ):
                 found[line] = text
     if found:
         first, lines = shown(found[min(found)]), ", ".join(map(str, list(found)[:10]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable
-from numbers import Real
+from numbers import Number, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ def edge_table(source: Any) -> Table | None:
 
 def read_attribute(argument: str, name: str, graph: Graph, item: Item, source: Any) -> NDArray[Any]:
     """The values under a name, which the user gave as ``argument``. A vertex without one has 0."""
-    found = np.asarray(_look_up(argument, name, graph, item, source))
+    found = _look_up(argument, name, graph, item, source)
     missing = np.isnan(found) if found.dtype.kind == "f" else np.fromiter(map(is_missing, found), bool)
     if item == "edge" and missing.any():
         raise ValueError(
@@ -68,8 +68,11 @@ def _look_up(argument: str, name: str, graph: Graph, item: Item, source: Any) ->
     names: list[Any] = []
     if libraries.library_of(source) is not None:
         values = [each.get(name) for each in libraries.attributes(source, item)]
+        for value in values:
+            if value is not None and not isinstance(value, (Number, np.bool_)):
+                raise TypeError(f"{argument}={name!r} must name numbers, but one {item} has {value!r}")
         if any(value is not None for value in values) or not values:
-            return values
+            return np.array(values, float)
         names = list(dict.fromkeys(name for each in libraries.attributes(source, item) for name in each))
     elif item == "edge" and (table := edge_table(source)) is not None:
         if (place := table.find(name)) is not None:

@@ -40,7 +40,14 @@ def is_edge_table(table: Table) -> bool:
     if named := matrices.named_matrix(table):
         return named[1] == [0, 1] and not matrices.is_matrix(named[0])
     # Only pandas has an index, in which a matrix could name its rows.
-    return table.rows is not None or table.size != len(table.names) or end_columns(table, None) is not None
+    if table.rows is not None or table.size != len(table.names) or table.size < 3:
+        return True
+    entries = table.array()
+    if entries.dtype.kind not in "biuf" or (table.size == 3 and named_ends([*map(str, table.names)])):
+        return True
+    ends = list(end_columns(table, None) or (0, 1))
+    triangular = not (np.triu(entries, 1).any() and np.tril(entries, -1).any())
+    return not (triangular or np.allclose(entries, entries.T) or (entries[:, ends] % 1).any())
 
 
 def end_columns(table: Table, weight: str | None) -> tuple[int, ...] | None:

@@ -29,7 +29,11 @@ def attributes(graph: Any, item: Item) -> Iterator[Mapping[Any, Any]]:
     if library == "igraph":
         return (each.attributes() for each in (graph.es if of_edges else graph.vs))
     return (
-        data if isinstance(data, Mapping) else {"weight": data} if of_edges and isinstance(data, Real) else {}
+        data
+        if isinstance(data, Mapping)
+        else {"weight": data}
+        if of_edges and isinstance(data, (Real, str))
+        else {}
         for data in (graph.edges() if of_edges else graph.nodes())
     )
 

@@ -46,7 +46,8 @@ def named_matrix(table: Table) -> tuple[NDArray[Any], list[Hashable]] | None:
     The names are compared as text, which is what a header read from a file is.
     """
     first = len(table.names) - table.size
-    if first not in (0, 1) or (first == 0 and table.rows is None) or table.size == 0:
+    in_column = first == 1 and table.size > 1 and not counts_rows(table.names)
+    if not in_column and (first or table.rows is None or not table.size):
         return None
     rows, names = (table.column(0) if first else table.rows).tolist(), table.names[first:]
     if set(rows) != set(names):

@@ -39,6 +39,8 @@ def as_table(thing: Any) -> Table | None:
     if is_instance(thing, "polars", "DataFrame"):
         return Table(_given(thing.columns), lambda at: plain(thing.to_series(at)), len(thing))
     if is_instance(thing, "pyarrow", "Table", "RecordBatch"):
+        if "__index_level_0__" in thing.schema.names and "pandas" in sys.modules:
+            return as_table(thing.to_pandas())  # it came from pandas, with its index
         return Table(thing.schema.names, lambda at: plain(thing.column(at)), len(thing))
     if is_instance(thing, "polars", "LazyFrame"):
         raise TypeError("the table is lazy. Pass table.collect().")
@@ -47,6 +49,8 @@ def as_table(thing: Any) -> Table | None:
 
 def plain(column: Any) -> NDArray[Any]:
     """A column as an array. Nullable and Arrow types become NumPy's own, with NaN for a missing number."""
+    if is_instance(getattr(column, "type", None), "pyarrow", "DictionaryType"):
+        column = column.cast(column.type.value_type)  # or a missing entry would take another's value
     values = np.asarray(column)
     if not is_instance(column, "pandas", "Series"):
         return values
