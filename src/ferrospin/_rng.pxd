@@ -24,6 +24,7 @@ cdef enum Purpose:
     FOR_CHAIN = 5         # a chain that goes on from a sample
     FOR_SUBGRAPHS = 6
     FOR_TRIALS = 7
+    FOR_ATTEMPTS = 8      # the seed of a sample's attempts, under rejection
 
 cdef struct Seed:
     uint64_t key

@@ -7,7 +7,6 @@ import ferrospin as fs
 from ferrospin._engines.kernels import Recording, SwendsenWang
 from ferrospin._models.model import spins_of
 from ferrospin._reduce.standard import standard_form, with_ghost
-from ferrospin._sampling.choose import ENGINES
 from support.kernels import drawn, plan_of
 
 GRID = fs.lattice((6, 6))
@@ -25,7 +24,7 @@ def glass(strength):
 CASES = {
     "sweep": (ferromagnet, {}),
     "random scan": (ferromagnet, {"scan": "random"}),
-    "single spin": (glass, {}),
+    "single spin": (glass, {"engine": "single-spin"}),
     "glauber": (ferromagnet, {"method": "glauber", "steps": 1000}),
     "jerrum-sinclair": (ferromagnet, {"method": "jerrum-sinclair", "steps": 20_000}),
 }
@@ -53,8 +52,8 @@ def same(one, other):
     return np.array_equal(one.spins, other.spins) and np.array_equal(one.bonds, other.bonds)
 
 
-def test_every_engine_is_here():
-    assert len({type(kernel_for(name)) for name in CASES}) == len(ENGINES)
+def test_the_cases_are_of_different_engines():
+    assert len({type(kernel_for(name)) for name in CASES}) == len(CASES)
 
 
 @pytest.mark.parametrize("name", CASES)

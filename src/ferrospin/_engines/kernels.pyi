@@ -38,6 +38,25 @@ class SweepMeeting(Engine): ...
 class SingleSpin(Engine): ...
 
 @disjoint_base
+class Rejection(Engine):
+    def __init__(
+        self, reduction: Reduction, ferromagnet: Engine, ends: NDArray[np.int32], offset: NDArray[np.int32]
+    ) -> None: ...
+
+class AttemptCount(Rejection): ...
+
+@disjoint_base
+class Together(Engine):
+    def __init__(
+        self,
+        reduction: Reduction,
+        one: Engine,
+        in_one: NDArray[np.int32],
+        other: Engine,
+        in_other: NDArray[np.int32],
+    ) -> None: ...
+
+@disjoint_base
 class RandomScan(Engine): ...
 
 class RandomMeeting(Engine): ...

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ferrospin._engines.kernels import Engine
+from ferrospin._graph.graph import Graph
+from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.reduction import Reduction
 
 
 class Options(NamedTuple):
@@ -27,3 +30,22 @@ class Plan(NamedTuple):
     #: Given a number of samples and the workers, refuses a set number of steps that could not end.
     check_duration: Callable[[int, object], None] | None = None
     setup: float = 0.0  #: work that is done once, before the first sample
+
+
+class Row(NamedTuple):
+    """An engine, as a row of the table in ``_sampling/choose.py``."""
+
+    name: str
+    plan: Callable[[Reduction, Options], Plan | str]  #: a string says why it cannot serve
+    method: str = "exact"  #: the ``method=`` and ``scan=`` that ask for it
+    scans: tuple[str, ...] = ("sweep",)
+    bonds: bool = False  #: it draws bonds, and so needs a ferromagnet
+    quick: Callable[[SpinProblem], bool] = lambda _: False  #: where it is taken without a pilot
+    #: For how many sweeps its pilot goes on, if no engine is quick. ``None`` if its cost is known beforehand.
+    patience: Callable[[Graph], int] | None = None
+
+    def serves(self, options: Options, frustration: str) -> bool:
+        return not frustration if self.bonds else not options.bonds
+
+    def needs_no_race(self, problem: SpinProblem) -> bool:
+        return self.patience is None or self.quick(problem)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ferrospin import _checks
+from ferrospin._engines.plan import Options
+from ferrospin._engines.rejection.plan import relax
 from ferrospin._errors import NotFerromagneticError
+from ferrospin._estimates.acceptance import attempts_of, log_acceptance, samples_needed
 from ferrospin._estimates.annealing import Annealing
 from ferrospin._exact.components import log_sum, sum_narrow_components
 from ferrospin._graph.graph import adopt
@@ -20,7 +24,7 @@ from ferrospin._parallel.run import check_workers
 from ferrospin._reduce.low_degree import sum_low_degrees
 from ferrospin._reduce.reduction import Reduction, Step
 from ferrospin._reduce.standard import standard_form
-from ferrospin._seeds import RngLike, draw_seed
+from ferrospin._seeds import RngLike, Seed, draw_seed
 from ferrospin._statistics.estimate import Estimate
 
 _EXACT = "elimination"
@@ -28,6 +32,15 @@ _LARGEST = 1e90  # of log Z: below the rates that `SpinProblem.in_rates` clips
 _MOST_CANCELLED = 1e6  # an exact value may be this much smaller than its terms
 #: What is summed exactly, in order, before the rest is annealed.
 _SUMS: tuple[Step, ...] = (sum_low_degrees, sum_narrow_components)
+
+
+class _Asked(NamedTuple):
+    eps: float
+    delta: float
+    seed: Seed
+    workers: Workers
+    max_sweeps: int | None
+    progress: bool
 
 
 def log_partition(
@@ -60,7 +73,7 @@ def log_partition(
     Raises
     ------
     NotFerromagneticError
-        The model is frustrated, and too wide to sum exactly.
+        The model is too frustrated for rejection, and too wide to sum exactly.
 
     Examples
     --------
@@ -73,17 +86,40 @@ def log_partition(
     model, workers = check_model(model), check_workers(workers)
     eps, delta = _checks.positive("eps", eps), _checks.fraction("delta", delta)
     max_sweeps = _checks.max_sweeps(max_sweeps)
-    seed = draw_seed(rng)
+    asked = _Asked(eps, delta, draw_seed(rng), workers, max_sweeps, bool(progress))
     (problem, *_), frustration = standard_form(model)
-    if frustration:
-        return _sum_frustrated(model, problem, frustration)
-    # What is left is a sum over bonds, in which the ghost's cluster has no choice of colour.
+    if not frustration:
+        return _of_ferromagnet(problem, _log_floor(model), asked)
+    if (estimate := _sum_frustrated(model, problem) or _by_rejection(model, problem, asked)) is None:
+        raise NotFerromagneticError(
+            "log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly or there is "
+            f'little frustration, and {frustration} Pass method="mcmc" for an estimate with no proof.'
+        )
+    return estimate
+
+
+def _of_ferromagnet(problem: SpinProblem, known: float, asked: _Asked) -> Estimate:
+    """``known`` plus a sum over bonds, in which the ghost's cluster has no choice of colour."""
     q, free = problem.q, problem._replace(fixed={})
-    known = _log_floor(model) - len(problem.fixed) * math.log(q)
+    known -= len(problem.fixed) * math.log(q)
     core, _, known, _ = Reduction(free, log_factor=known).then(*_SUMS if q > 1 else ())
     if q == 1 or core.graph.m == 0:
         return Estimate._exactly(known + core.graph.n * math.log(q), _EXACT)
-    return Annealing(core, eps, delta, seed, workers, max_sweeps).estimate(known, bool(progress))
+    return Annealing(core, *asked[:-1]).estimate(known, asked.progress)
+
+
+def _by_rejection(model: Model, problem: SpinProblem, asked: _Asked) -> Estimate | None:
+    """The ferromagnet and the chance of acceptance each get half of the error."""
+    if isinstance(relaxed := relax(problem), str):
+        return None
+    half = asked._replace(eps=asked.eps / 2, delta=asked.delta / 2)
+    draws = attempts_of(model, Options(max_sweeps=asked.max_sweeps), asked.seed)
+    if (count := samples_needed(draws, half.eps, half.delta, asked.workers)) is None:
+        return None
+    whole = _of_ferromagnet(relaxed.ferromagnet, _log_floor(model) + relaxed.log_factor, half)
+    share, stderr = log_acceptance(draws, count, asked.workers, asked.progress)
+    ends = whole.low + share - half.eps, whole.high + share + half.eps
+    return Estimate(whole.value + share, *ends, math.hypot(whole.stderr, stderr), False, "rejection", True)
 
 
 def _log_floor(model: Model, wanted: Values | None = None) -> float:
@@ -95,7 +131,7 @@ def _log_floor(model: Model, wanted: Values | None = None) -> float:
     return 0.0 - reduced
 
 
-def _sum_frustrated(model: Model, problem: SpinProblem, frustration: str) -> Estimate:
+def _sum_frustrated(model: Model, problem: SpinProblem) -> Estimate | None:
     # Parallel edges are added up first, so that opposed ones cancel.
     (u, v), n = problem.graph.edges.T, problem.graph.n
     keys, pair = np.unique(np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v), return_inverse=True)
@@ -107,10 +143,7 @@ def _sum_frustrated(model: Model, problem: SpinProblem, frustration: str) -> Est
     problem = problem._replace(graph=adopt(pairs, n), coupling=totals).in_rates()
     total = log_sum(problem)
     if total is None:
-        raise NotFerromagneticError(
-            "log_partition needs a ferromagnet unless the graph is narrow enough to sum exactly, "
-            f"and {frustration}"
-        )
+        return None
     value = known + total
     if abs(total) <= _MOST_CANCELLED * max(abs(value), 1):
         return Estimate._exactly(value, _EXACT)

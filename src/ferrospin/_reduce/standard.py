@@ -40,7 +40,10 @@ def with_ghost(model: Model) -> SpinProblem:
 
 
 def _reduce(model: Model) -> Standard:
-    problem = problem_of(model)
+    return standardised(problem_of(model))
+
+
+def standardised(problem: SpinProblem) -> Standard:
     if not one_ghost_serves(problem):
         return Standard(Reduction(problem), f"the model is not a ferromagnet: {_opposition(problem)}.")
     reduction = Reduction(problem).then(*_STEPS)

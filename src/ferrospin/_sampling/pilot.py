@@ -1,29 +1,19 @@
-"""Pilot runs, which decide from the model alone which engine draws it, and whether any should start.
-
-A sample that came back under a cap would be biased towards the states that coalesce quickly. So a pilot runs
-on random numbers of its own, and then the samples run with no cap: meeting times have geometric tails.
-A pilot counts work. It looks at the clock only to warn.
-"""
+"""A pilot: a trial of an engine on random numbers of its own. It reads the clock only to warn."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from ferrospin._engines.kernels import BUDGET
 from ferrospin._engines.plan import Plan
 from ferrospin._errors import warn
-from ferrospin._graph.graph import Graph
 
 _SEED = (0x70696C6F74, 0)
 _SECONDS_UNWARNED = 2.0
-#: In a race each engine has this much work, or so many sweeps' worth if that is more.
-_RACE_WORK, _RACE_SWEEPS = 2**26, 400
-_SUCCESSES = 3  # one could be luck
-_BATCH = 20  # the samples among which a set-up counts as shared
 _MANY_DEVIATIONS = 20
 
 
@@ -74,24 +64,9 @@ class Pilot:
             self.deviation = math.sqrt(max(squares / window - self.disagreement**2, 0.0))
         return self.successes >= successes
 
+    def sample_cost(self) -> float:
+        return self.work / self.successes if self.successes else math.inf
+
     def is_stuck(self) -> bool:
         """Whether the disagreement has stayed many standard deviations above zero."""
         return self.window >= 100 and self.disagreement > _MANY_DEVIATIONS * max(self.deviation, 1.0)
-
-
-def race(pilots: Sequence[Pilot], priced: Plan | None, graph: Graph) -> int | None:
-    """The place of the quickest pilot, or the place after the last for ``priced``, whose cost is known.
-
-    ``None`` if there is no such plan and no pilot has had a success.
-    """
-    price = _SUCCESSES * (priced.cost + priced.setup / _BATCH) if priced else math.inf
-    work, most = float(graph.n + graph.m + 64), max(_RACE_WORK, _RACE_SWEEPS * (graph.n + graph.m))
-    while work < most:
-        work = min(2 * work, most)
-        if price <= work:
-            return len(pilots)
-        for place, pilot in enumerate(pilots):
-            if pilot.run(work, _SUCCESSES):
-                return place
-    successes = [pilot.successes for pilot in pilots]
-    return len(pilots) if priced else successes.index(max(successes)) if any(successes) else None

@@ -1,0 +1,116 @@
+"""Which engine draws a model that none is known to be quick on, and whether any should start.
+
+A sample that came back under a cap would be biased towards the states that coalesce quickly. So pilots
+decide, by counting work, and then the samples run with no cap: meeting times have geometric tails. An
+explicit cap has no part in the choice, so raising it changes no sample. It only rules out a refusal.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ferrospin._engines.kernels import Engine, Together
+from ferrospin._engines.plan import Options, Plan, Row
+from ferrospin._errors import NotCoalescedError
+from ferrospin._exact.orders import narrow_vertices
+from ferrospin._graph.graph import Graph
+from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.components import within
+from ferrospin._reduce.reduction import Reduction
+from ferrospin._reduce.standard import Standard, standardised
+from ferrospin._sampling.pilot import Pilot, Wait
+
+_HEAD_START = 64  # sweeps within which the first engine is taken without a race
+_SUCCESSES = 3  # one could be luck
+_BATCH = 20  # the samples among which a set-up counts as shared
+_NARROW = "elimination"
+
+
+def race_work(graph: Graph) -> float:
+    """What each engine may spend: some tenths of a second, or on a large graph some hundreds of sweeps."""
+    return max(2**26, 400 * (graph.n + graph.m))
+
+
+def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: str) -> str:
+    """An engine's name; or two joined by ``+``, if the first takes the narrow components."""
+    reduction, problem = standard.reduction, standard.reduction.problem
+    serving = [row for row in rows if row.serves(options, standard.frustration)]
+    if serving[0].needs_no_race(problem):
+        return serving[0].name
+    wait = Wait(lambda: f"no exact engine is quick here, and a trial run goes on, since {cause}")
+    pilots: dict[Row, Pilot] = {}
+    prices: dict[Row, float] = {}
+    for row in serving:
+        plan = row.plan(reduction, options._replace(max_sweeps=None))
+        if isinstance(plan, str):
+            if row.name == _NARROW and (narrow := _narrow(problem)).any():
+                return f"{_NARROW}+{quickest(rows, standardised(within(problem, ~narrow)), options, cause)}"
+        elif row.patience is None:
+            prices[row] = plan.cost + plan.setup / _BATCH
+        else:
+            pilots[row] = Pilot(plan, wait)
+            if len(pilots) == 1 and pilots[row].run(_HEAD_START * plan.cost, 1, _HEAD_START):
+                return row.name
+    if len(serving) == 1 and (not pilots or options.max_sweeps is not None):
+        return serving[0].name  # if it cannot serve, its plan says why
+    if not pilots and not prices:
+        raise NotCoalescedError(f"no exact engine serves this model, since {cause}")
+    return (_race(pilots, prices, problem.graph) or _persist(pilots, problem, options, cause)).name
+
+
+def plan_named(name: str, rows: Sequence[Row], reduction: Reduction, options: Options) -> Plan | str:
+    first, _, rest = name.partition("+")
+    if not rest:
+        return next(row for row in rows if row.name == first).plan(reduction, options)
+    problem = reduction.problem
+    narrow = _narrow(problem)
+    kept = narrow | (problem.pinned() != 0), ~narrow
+    one = plan_named(first, rows, Reduction(within(problem, kept[0])), options)
+    other = plan_named(rest, rows, standardised(within(problem, kept[1])).reduction, options)
+    if isinstance(one, str) or isinstance(other, str):
+        return one if isinstance(one, str) else other
+    in_one, in_other = (np.flatnonzero(mask).astype(np.int32) for mask in kept)
+
+    def make_kernel() -> Engine:
+        return Together(reduction, one.make_kernel(), in_one, other.make_kernel(), in_other)
+
+    return Plan(make_kernel, one.cost + other.cost, other.error_bound, setup=one.setup + other.setup)
+
+
+def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
+    """The vertices of the narrow components that have edges, if other components are wide."""
+    linked = np.zeros(problem.graph.n, bool)
+    linked[problem.graph.edges[problem.free_links()]] = True
+    narrow = narrow_vertices(problem) & linked
+    return narrow & (linked & ~narrow).any()
+
+
+def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> Row | None:
+    """All get the same work, which doubles until one has had its successes or could have afforded them."""
+    work, most = float(graph.n + graph.m + 64), race_work(graph)
+    while work < most and _SUCCESSES * min(prices.values(), default=math.inf) > 2 * work:
+        work = min(2 * work, most)
+        for row, pilot in pilots.items():
+            if pilot.run(work, _SUCCESSES):
+                return row
+    costs = prices | {row: pilot.sample_cost() for row, pilot in pilots.items() if pilot.successes}
+    return min(costs, key=costs.__getitem__, default=None)
+
+
+def _persist(pilots: dict[Row, Pilot], problem: SpinProblem, options: Options, cause: str) -> Row:
+    """The engine that came nearest goes on alone, unless it plainly never will meet."""
+    row = min(pilots, key=lambda row: pilots[row].disagreement)
+    pilot, graph = pilots[row], problem.graph
+    if options.max_sweeps is not None:
+        return row
+    # In a field, or at a first-order transition, a droplet can end any deadlock at a stroke.
+    hopeless = pilot.is_stuck() and problem.is_symmetric() and problem.has_negative_couplings()
+    if not hopeless and row.patience and pilot.run(2**33 + 2**13 * graph.m, 1, row.patience(graph)):
+        return row
+    left = f"still had {pilot.disagreement:,.0f} undecided" if pilot.window else "had no success"
+    raise NotCoalescedError(
+        f"no exact engine can draw this model in a reasonable time (a trial of {row.name!r} {left}), "
+        f"since {cause}"
+    )
