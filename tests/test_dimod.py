@@ -48,9 +48,11 @@ def test_it_works_under_a_composite():
     assert len(sampler.sample_qubo({(0, 1): -1}, num_reads=10, seed=1)) == 2
 
 
-def test_a_hopeless_model_raises():
+def test_a_cold_frustrated_model_gets_exact_samples_unless_an_engine_is_insisted_on():
+    triangle = {(0, 1): 30, (1, 2): 30, (0, 2): 30}
+    assert set(FerrospinSampler().sample_ising({}, triangle, num_reads=20).record.energy) == {-30}
     with pytest.raises(fs.NotCoalescedError):
-        FerrospinSampler().sample_ising({}, {(0, 1): 30, (1, 2): 30, (0, 2): 30}, max_sweeps=100)
+        FerrospinSampler().sample_ising({}, triangle, max_sweeps=100, engine="single-spin")
 
 
 def test_unknown_keywords_warn_but_an_inverse_temperature_is_refused():

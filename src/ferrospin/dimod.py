@@ -11,14 +11,25 @@ from ferrospin._seeds import RngLike
 __all__ = ["FerrospinSampler"]
 
 _dimod = _extras.require("dimod", "dimod")
-_PARAMETERS = ("num_reads", "temperature", "seed", "eps", "workers", "max_sweeps")
+_PARAMETERS = (
+    "num_reads",
+    "temperature",
+    "seed",
+    "eps",
+    "workers",
+    "max_sweeps",
+    "method",
+    "steps",
+    "engine",
+)
 
 
 class FerrospinSampler(_dimod.Sampler):  # type: ignore[misc, name-defined]
     """Independent samples of a binary quadratic model, with P proportional to exp(-energy / temperature).
 
     Each is within ``info["error_bound"]`` of that distribution in total variation, and ``info["method"]``
-    names the engine. This is no optimiser: a strongly frustrated model raises ``NotCoalescedError``.
+    is as in ``Samples``. A model that is too wide and too frustrated for exact samples raises
+    ``NotCoalescedError``. It can be drawn with ``method="mcmc"``, with no bound, and ``info["r_hat"]``.
 
     Examples
     --------
@@ -48,12 +59,15 @@ class FerrospinSampler(_dimod.Sampler):  # type: ignore[misc, name-defined]
         eps: float = 1e-9,
         workers: Workers = 1,
         max_sweeps: int | None = None,
+        method: str = "exact",
+        steps: int | None = None,
+        engine: str | None = None,
         **unknown: object,
     ) -> Any:
         """Draw ``num_reads`` samples, as a ``dimod.SampleSet`` of the model's vartype with a row for each.
 
-        ``seed`` is the ``rng`` of ``ferrospin.sample``, which also explains ``eps``, ``workers`` and
-        ``max_sweeps``. As dimod asks, other keywords are ignored with a warning. The exceptions are
+        ``seed`` is the ``rng`` of ``ferrospin.sample``, which also explains the other arguments.
+        As dimod asks, further keywords are ignored with a warning. The exceptions are
         ``beta`` and its variants, since ignoring them would change the distribution.
         """
         for name in unknown:
@@ -61,11 +75,23 @@ class FerrospinSampler(_dimod.Sampler):  # type: ignore[misc, name-defined]
                 raise TypeError(f"FerrospinSampler has no {name}=. Pass one temperature=1/beta.")
         self.remove_unknown_kwargs(**unknown)
         model, size = Ising.from_bqm(bqm, temperature), _checks.integer("num_reads", num_reads)
-        samples = sample(model, size, rng=seed, eps=eps, workers=workers, max_sweeps=max_sweeps)
+        samples = sample(
+            model,
+            size,
+            rng=seed,
+            eps=eps,
+            method=method,
+            steps=steps,
+            workers=workers,
+            max_sweeps=max_sweeps,
+            engine=engine,
+        )
         states = samples.to_binary() if bqm.vartype is _dimod.BINARY else samples.spins
         info = {
             "method": samples.method,
             "error_bound": samples.error_bound,
             "temperature": float(temperature),
         }
+        if samples.r_hat is not None:
+            info["r_hat"] = samples.r_hat
         return _dimod.SampleSet.from_samples_bqm((states, list(samples.labels)), bqm, info=info)

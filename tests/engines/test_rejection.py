@@ -8,6 +8,7 @@ import ferrospin as fs
 from ferrospin._estimates import partition
 from support.enumeration import all_states, codes, spin_codes
 from support.fit import fits, mean_fits
+from support.seams import antiperiodic
 
 RING = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (1, 1), (3, 2)]
 SIGNED, POSITIVE = [0.6, 0.5, -0.4, 0.7, 0.2, -3, 0.1], [0.6, 0.5, 0.4, 0.7, 0.2, 1, 0.1]
@@ -40,12 +41,6 @@ def test_matches_enumeration_and_not_a_colder_model(name):
         assert fits(found, weights / weights.sum()) == (temperature == 1)
     again = fs.sample(model, 7, rng=1, engine="rejection", start=100, workers=2)
     assert np.array_equal(again.spins, samples.spins[100:107])
-
-
-def antiperiodic(side, coupling):
-    graph = fs.lattice((side, side))
-    rows = graph.edges // side
-    return fs.Ising(graph, coupling=np.where(rows[:, 0] > rows[:, 1], -1, 1), temperature=1 / coupling)
 
 
 def test_an_antiperiodic_torus_has_the_energy_of_the_closed_form():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 import ferrospin as fs
-from ferrospin._estimates import annealing, partition
+from ferrospin._estimates import acceptance, annealing, partition
 from support import torus
 from support.enumeration import random_cluster_weights
 from support.fit import FALSE_ALARM
@@ -161,7 +161,7 @@ WIDE = fs.lattice((30, 30), kind="triangular")
 @pytest.mark.parametrize(
     ("model", "options", "kind", "message"),
     [
-        (fs.Ising(WIDE, coupling=-0.1), {}, fs.NotFerromagneticError, "narrow enough.*frustrated"),
+        (fs.Ising(WIDE, coupling=-1), {}, fs.NotFerromagneticError, "narrow enough.*frustrated.*mcmc"),
         (fs.Ising(WIDE, coupling=0.1), {"eps": 0}, ValueError, "eps must be positive"),
         (fs.Ising(WIDE, coupling=0.1), {"delta": 0}, ValueError, "delta must be above 0"),
         (fs.Ising(WIDE, coupling=0.1), {"eps": 1e-6}, ValueError, "Raise eps.*FERROSPIN_MAX_SECONDS"),
@@ -172,6 +172,7 @@ WIDE = fs.lattice((30, 30), kind="triangular")
         (WIDE, {}, TypeError, "not Graph"),
     ],
 )
-def test_what_cannot_be_done_is_refused(model, options, kind, message):
+def test_what_cannot_be_done_is_refused(model, options, kind, message, monkeypatch):
+    monkeypatch.setattr(acceptance, "race_work", lambda graph: 10**6)
     with pytest.raises(kind, match=message):
         fs.log_partition(model, rng=1, **options)

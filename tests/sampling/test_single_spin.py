@@ -86,7 +86,7 @@ def test_a_sample_does_not_depend_on_workers_splitting_or_pickling():
 def test_a_hopeless_model_fails_with_the_frustration_and_advice():
     model = fs.Ising(cycle(3), coupling=-30)
     with pytest.raises(fs.NotCoalescedError, match=r"max_sweeps=999 .* is frustrated.*higher temperature"):
-        fs.sample(model, max_sweeps=999)
+        fs.sample(model, max_sweeps=999, engine="single-spin")
 
 
 @pytest.mark.parametrize(("huge", "temperature"), [(1e3, 1), (1e20, 1), (4e307, 1), (1e300, 1e-300)])
