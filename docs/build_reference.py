@@ -18,7 +18,7 @@ SECTIONS = {
     "Graphs": "Graph lattice read_graph",
     "Models": "Ising Potts RandomCluster",
     "Sampling": "sample Sampler Samples load Chain even_subgraphs",
-    "Estimates": "estimate marginals correlations log_partition Estimate",
+    "Estimates": "estimate probabilities marginals correlations log_partition Estimate",
     "Reliability": "reliability unreliability importance likely_cuts served",
     "The paper's parts": "sparsify edge_strengths mixing_steps coupling_time DynamicConnectivity",
     "Pictures": " ".join(f"plot.{name}" for name in fs.plot.__all__),

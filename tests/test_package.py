@@ -17,6 +17,7 @@ PUBLIC = {
     *("sample", "Samples", "load", "Sampler", "Chain"),
     *("sparsify", "edge_strengths", "DynamicConnectivity", "mixing_steps", "coupling_time", "even_subgraphs"),
     *("Estimate", "estimate", "marginals", "correlations", "log_partition", "reliability", "unreliability"),
+    "probabilities",
     *("importance", "likely_cuts", "served"),
     *("GraphFormatError", "NotFerromagneticError", "NotCoalescedError", "get_include"),
 }

@@ -10,7 +10,15 @@ from scipy.special import logsumexp
 import ferrospin as fs
 from ferrospin._estimates import partition
 from support import torus
-from support.averages import RARE, Solved, cold_torus, true_correlations, true_marginals, true_values
+from support.averages import (
+    RARE,
+    Solved,
+    by_chains,
+    cold_torus,
+    true_correlations,
+    true_marginals,
+    true_values,
+)
 from support.enumeration import random_cluster_weights
 from support.fit import FALSE_ALARM
 from support.graphs import SMALL, complete
@@ -46,8 +54,8 @@ def _averages(effort):
     for name in "disguised with a fixed spin", "potts with a fixed colour", "opposed fields":
         case = MODELS[name]
         pairs = complete(case.model.graph.n)
-        yield _local_row(fs.marginals, name, true_marginals(case), size)
-        yield _local_row(fs.correlations, name, true_correlations(case, pairs), size, pairs)
+        yield _local_row(by_chains(fs.marginals), name, true_marginals(case), size)
+        yield _local_row(by_chains(fs.correlations), name, true_correlations(case, pairs), size, pairs)
 
 
 def _torus(side, coupling=CRITICAL):
@@ -77,8 +85,10 @@ def _coverage(runs):
 
     def local(rng):
         return [
-            *misses(fs.marginals(case.model, _CHAINS_A_RUN, _DELTA, rng=rng), marginals),
-            *misses(fs.correlations(case.model, _CHAINS_A_RUN, delta=_DELTA, rng=rng), correlations),
+            *misses(by_chains(fs.marginals)(case.model, _CHAINS_A_RUN, _DELTA, rng=rng), marginals),
+            *misses(
+                by_chains(fs.correlations)(case.model, _CHAINS_A_RUN, delta=_DELTA, rng=rng), correlations
+            ),
         ]
 
     yield coverage_row("estimate, 100 chains: critical 4x4 torus", runs, partial(_estimate_misses, critical))
@@ -92,7 +102,7 @@ def _rare_states(runs):
     yield coverage_row(
         "marginals, 100 chains: cold 16x16 torus in a field",
         runs,
-        lambda rng: misses(fs.marginals(model, _CHAINS_A_RUN, _DELTA, rng=rng), truth),
+        lambda rng: misses(by_chains(fs.marginals)(model, _CHAINS_A_RUN, _DELTA, rng=rng), truth),
     )
 
 

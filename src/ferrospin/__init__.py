@@ -34,6 +34,7 @@ _HOMES = {
     "log_partition": "_estimates.partition",
     "marginals": "_estimates.local",
     "mixing_steps": "_engines.paper.set_steps",
+    "probabilities": "_estimates.local",
     "read_graph": "_formats",
     "reliability": "_reliability",
     "sample": "_sampling.sampler",

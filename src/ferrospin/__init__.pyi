@@ -8,6 +8,7 @@ from ferrospin._errors import NotCoalescedError as NotCoalescedError
 from ferrospin._errors import NotFerromagneticError as NotFerromagneticError
 from ferrospin._estimates.local import correlations as correlations
 from ferrospin._estimates.local import marginals as marginals
+from ferrospin._estimates.local import probabilities as probabilities
 from ferrospin._estimates.observables import estimate as estimate
 from ferrospin._estimates.partition import log_partition as log_partition
 from ferrospin._formats import read_graph as read_graph
@@ -59,6 +60,7 @@ __all__ = [
     "log_partition",
     "marginals",
     "mixing_steps",
+    "probabilities",
     "read_graph",
     "reliability",
     "sample",

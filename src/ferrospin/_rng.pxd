@@ -25,6 +25,8 @@ cdef enum Purpose:
     FOR_SUBGRAPHS = 6
     FOR_TRIALS = 7
     FOR_ATTEMPTS = 8      # the seed of a sample's attempts, under rejection
+    FOR_HEAT_BATH = 9     # beside FOR_CHAIN, in a chain that makes both kinds of sweep
+    FOR_TEMPERING = 10    # a run from a dispersed start
 
 cdef struct Seed:
     uint64_t key

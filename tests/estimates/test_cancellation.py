@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import ferrospin as fs
 from ferrospin._estimates import partition
+from support.averages import by_chains
 from support.fit import FALSE_ALARM
 from support.graphs import complete
 
@@ -89,5 +90,5 @@ def test_annealing_keeps_small_terms_and_a_width(loop, monkeypatch):
 
 
 def test_samples_feel_a_small_pull_between_huge_ones():
-    marginal = fs.marginals(CASES["a small pull between them"][0], 1000, FALSE_ALARM, rng=1)
+    marginal = by_chains(fs.marginals)(CASES["a small pull between them"][0], 1000, FALSE_ALARM, rng=1)
     assert marginal.low[0] < np.tanh(0.7) < marginal.high[0]

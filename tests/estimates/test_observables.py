@@ -9,8 +9,9 @@ import pytest
 import ferrospin as fs
 from ferrospin._estimates import chains
 from support import torus
-from support.averages import true_values
+from support.averages import by_chains, true_values
 from support.fit import FALSE_ALARM
+from support.glasses import POTTS
 from support.graphs import SMALL
 from support.spin_models import MODELS, ising
 
@@ -23,9 +24,10 @@ def as_tuples(results):
     return {name: (each.value, each.low, each.high, each.stderr) for name, each in results.items()}
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", MODELS | POTTS)
 def test_every_quantity_matches_enumeration(name):
-    results, truths = fs.estimate(MODELS[name].model, 3000, FALSE_ALARM, rng=1), true_values(MODELS[name])
+    case = (MODELS | POTTS)[name]
+    results, truths = fs.estimate(case.model, 3000, FALSE_ALARM, rng=1), true_values(case)
     assert list(results) == list(truths)
     assert not missed(results, truths)
     assert not any(each.proven or each.exact for each in results.values())
@@ -127,10 +129,10 @@ def test_other_processes_give_the_same_bits():
     model, lattice = MODELS["fixed"].model, fs.RandomCluster(fs.lattice((14, 14)), 0.3, 1.5)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         remote = as_tuples(fs.estimate(model, 50, observables=[np.mean], rng=1, workers=pool))
-        marginals = fs.marginals(model, 50, rng=1, workers=pool)
+        marginals = by_chains(fs.marginals)(model, 50, rng=1, workers=pool)
         log_z = fs.log_partition(lattice, 0.5, rng=1, workers=pool)
     assert remote == as_tuples(fs.estimate(model, 50, observables=[np.mean], rng=1))
-    assert np.array_equal(marginals.low, fs.marginals(model, 50, rng=1).low)
+    assert np.array_equal(marginals.low, by_chains(fs.marginals)(model, 50, rng=1).low)
     assert not log_z.exact
     assert log_z.low == fs.log_partition(lattice, 0.5, rng=1).low
 

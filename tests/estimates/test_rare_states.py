@@ -7,7 +7,7 @@ from scipy import stats
 import ferrospin as fs
 from ferrospin._statistics import intervals
 from support import torus
-from support.averages import RARE, banded, cold_torus, true_marginals, true_values
+from support.averages import RARE, banded, by_chains, cold_torus, true_marginals, true_values
 from support.fit import FALSE_ALARM
 from support.spin_models import ising, potts
 
@@ -74,7 +74,7 @@ def test_ordinary_models_are_hardly_widened(coupling, monkeypatch):
 
 def test_marginals_allow_for_a_flip_that_lasts(monkeypatch):
     def count():
-        found = [fs.marginals(case.model, SIZE, rng=seed) for seed in range(2000)]
+        found = [by_chains(fs.marginals)(case.model, SIZE, rng=seed) for seed in range(2000)]
         return sum((each.low[1:] > truths) | (each.high[1:] < truths) for each in found).max()
 
     case = potts(3, [(0, 1), (1, 2)], 2, [6, 6], {0: 1}, 1)

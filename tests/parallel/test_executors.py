@@ -14,6 +14,7 @@ from ferrospin._parallel import dispatch, remote
 from ferrospin._parallel.jobs import split
 from ferrospin._parallel.progress import Progress
 from ferrospin._parallel.run import run_parts
+from support.averages import by_chains
 from support.children import START_METHODS
 from support.clusters import local_dask
 from support.commands import runner
@@ -23,8 +24,8 @@ MODEL = fs.Ising(fs.lattice((6, 6)), temperature=2.3, field=0.01)
 TORUS = fs.lattice((4, 4, 4))
 ESTIMATORS = {
     "estimate": lambda **how: fs.estimate(MODEL, 500, **how)["specific_heat"],
-    "marginals": lambda **how: fs.marginals(MODEL, 500, **how),
-    "correlations": lambda **how: fs.correlations(MODEL, 500, **how),
+    "marginals": lambda **how: by_chains(fs.marginals)(MODEL, 500, **how),
+    "correlations": lambda **how: by_chains(fs.correlations)(MODEL, 500, **how),
     "log_partition": lambda **how: fs.log_partition(fs.Ising(TORUS, coupling=0.1), 0.5, **how),
     "reliability": lambda **how: fs.reliability(TORUS, 0.4, 0.1, **how),
     "small reliability": lambda **how: fs.reliability(TORUS, 0.8, 0.5, **how),

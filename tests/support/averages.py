@@ -1,13 +1,26 @@
 """Exact averages: of an `Enumerated` model, and of large models whose rare states carry a variance."""
 
+import functools
 import itertools
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 from scipy import stats
 
 import ferrospin as fs
 from support.spin_models import ising
+
+
+def by_chains(call):
+    """``marginals``, ``correlations`` or ``probabilities``, as it is on a graph too wide to sum."""
+
+    @functools.wraps(call)
+    def sampled(*arguments, **options):
+        with mock.patch("ferrospin._estimates.local._CHEAP", -1):
+            return call(*arguments, **options)
+
+    return sampled
 
 
 def true_values(case):
@@ -40,7 +53,12 @@ def true_products(case, left, right):
 
 
 def true_marginals(case):
-    return true_products(case, case.states, 1 if case.q is None else case.model._fixed_colour())
+    return true_products(case, case.states, 1 if case.q is None else next(iter(case.model.fixed.values()), 0))
+
+
+def true_probabilities(case):
+    values = [-1, 1] if case.q is None else range(case.q)
+    return np.column_stack([case.chances @ (case.states == value) for value in values])
 
 
 def true_correlations(case, pairs):

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
 import ferrospin
-from ferrospin._cli import models, outputs, report, running
+from ferrospin._cli import models, outputs, report, running, starts
 from ferrospin._estimates.scan import estimate_each
 from ferrospin._statistics.estimate import Estimate
 
@@ -34,6 +34,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="also write a .csv table, or a .png, .pdf or .svg plot"
     )
+    starts.declare(parser)
     running.declare(parser)
 
 
@@ -42,7 +43,7 @@ def run(options: Namespace) -> None:
     model_at = models.family(options)
     each = (model_at(temperature=temperature) for temperature in options.temperature or [None])
     with running.arguments(options) as arguments:
-        scanned = estimate_each(each, options.size, options.delta, max_sweeps=options.max_sweeps, **arguments)
+        scanned = estimate_each(each, options.size, options.delta, **starts.arguments(options), **arguments)
     temperatures, results = zip(*scanned, strict=True)
     try:
         _show(options, temperatures, results)
@@ -59,7 +60,7 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
     pairs = list(zip(temperatures, results, strict=True))
     if options.json:
         rows = [
-            {"temperature": t, **{name: report.fields(e) for name, e in result.items()}}
+            {"temperature": t, **{name: report.fields(e) | starts.mixing(e) for name, e in result.items()}}
             for t, result in pairs
         ]
         report.show(
@@ -71,9 +72,12 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
         f"# Per vertex, from {options.size} samples at each temperature, with seed {options.seed}. "
         f"+- spans a {100 * (1 - options.delta):.10g}% interval ({'proven' if proven else 'approximate'})."
     )
-    report.table(
-        [("temperature", *results[0]), *((t, *map(_with_margin, result.values())) for t, result in pairs)]
+    mixing = [starts.mixing(result["energy"]) for result in results]
+    lines = (
+        (t, *map(_with_margin, result.values()), *more.values())
+        for (t, result), more in zip(pairs, mixing, strict=True)
     )
+    report.table([("temperature", *results[0], *mixing[0]), *lines])
 
 
 def _with_margin(estimate: Estimate) -> str:

@@ -5,13 +5,14 @@ import re
 import textwrap
 from typing import Any, NoReturn
 
-from ferrospin._cli import estimate, importance, info, partition, reliability, sample, sparsify
+from ferrospin._cli import estimate, importance, info, marginals, partition, reliability, sample, sparsify
 from ferrospin._version import __version__
 
 _COMMANDS = {
     "sample": sample,
     "info": info,
     "estimate": estimate,
+    "marginals": marginals,
     "sparsify": sparsify,
     "log-partition": partition,
     "reliability": reliability,

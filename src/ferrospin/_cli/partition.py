@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ferrospin
-from ferrospin._cli import models, report, running
+from ferrospin._cli import models, report, running, starts
 
 HELP = "estimate log Z, the logarithm of the sum of exp(-H/T) over all states"
 EXAMPLES = [
@@ -18,6 +18,7 @@ def declare(parser: ArgumentParser) -> None:
         "--eps", type=float, default=0.05, metavar="E", help="the error allowed in log Z (default: 0.05)"
     )
     report.declare_delta(parser)
+    starts.declare(parser)
     running.declare(parser)
 
 
@@ -25,6 +26,6 @@ def run(options: Namespace) -> None:
     model = models.read(options)
     with running.arguments(options) as arguments:
         result = ferrospin.log_partition(
-            model, options.eps, options.delta, max_sweeps=options.max_sweeps, **arguments
+            model, options.eps, options.delta, **starts.arguments(options), **arguments
         )
-    report.show_estimate(options, "log_partition", result)
+    report.show_estimate(options, "log_partition", result, **starts.mixing(result))

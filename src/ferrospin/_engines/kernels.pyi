@@ -1,9 +1,11 @@
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
+from ferrospin._engines.chains.wiring import Wiring
 from ferrospin._models.model import Spins
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.reduction import Reduction
@@ -80,15 +82,43 @@ def thin_to_even(
 ) -> None: ...
 
 @disjoint_base
-class SwendsenWang:
-    def __init__(self, problem: SpinProblem, seed: Seed) -> None: ...
+class Markov:
+    def __init__(self, n: int, colours: int, seed: Seed) -> None: ...
     @property
     def sweeps(self) -> int: ...
-    def set_couplings(self, problem: SpinProblem) -> None: ...
     def load(self, colour: NDArray[np.uint32], sweeps: int) -> None: ...
+
+@disjoint_base
+class Alternating(Markov):
+    def __init__(self, first: Markov, last: Markov) -> None: ...
+
+@disjoint_base
+class SwendsenWang(Markov):
+    def __init__(self, problem: SpinProblem, seed: Seed) -> None: ...
+    def set_couplings(self, problem: SpinProblem) -> None: ...
+
+@disjoint_base
+class HeatBath(Markov):
+    def __init__(self, wiring: Wiring, seed: Seed, ladder: Sequence[float] = ...) -> None: ...
+    def set_coldness(self, coldness: float) -> None: ...
+    def start_run(self, index: int) -> None: ...
+
+@disjoint_base
+class Reflection(HeatBath):
+    def __init__(self, wiring: Wiring, seed: Seed) -> None: ...
+
+@disjoint_base
+class Tempered(Engine):
+    def __init__(self, reduction: Reduction, wiring: Wiring, ladder: Sequence[float], steps: int) -> None: ...
 
 @disjoint_base
 class Recording(Kernel):
     def __init__(
-        self, chain: SwendsenWang, size: int, thin: int, states: NDArray[Any] | None, spins: Spins
+        self,
+        chain: Markov,
+        size: int,
+        thin: int,
+        states: NDArray[Any] | None,
+        spins: Spins | None,
+        excesses: NDArray[np.float64] | None = None,
     ) -> None: ...

@@ -30,6 +30,7 @@ class Plan(NamedTuple):
     #: Given a number of samples and the workers, refuses a set number of steps that could not end.
     check_duration: Callable[[int, object], None] | None = None
     setup: float = 0.0  #: work that is done once, before the first sample
+    r_hat: float | None = None  #: of runs that prove nothing: how far they are from having mixed
 
 
 class Row(NamedTuple):

@@ -3,3 +3,4 @@
 include "rare_flips.pyx"
 include "tallies.pyx"
 include "annealer.pyx"
+include "cooling.pyx"

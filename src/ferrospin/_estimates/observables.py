@@ -10,13 +10,14 @@ from itertools import chain
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ferrospin._estimates.chains import METHOD, Observable, check_options, run_chains, stay
+from ferrospin import _checks
+from ferrospin._engines.chains.moves import moves_of
+from ferrospin._estimates.chains import Observable, check_options, run_chains, stay
 from ferrospin._estimates.kernels import SWEEPS, Moments
 from ferrospin._estimates.overflow import warn_of_overflow
 from ferrospin._models.model import Model, needing_spins
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.shelter import closing
-from ferrospin._reduce.standard import with_ghost
 from ferrospin._sampling.tables import as_type
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
@@ -35,6 +36,8 @@ def estimate(
     *,
     observables: Mapping[str, Observable] | Iterable[Observable] | None = None,
     dtype: DTypeLike | None = None,
+    method: str = "exact",
+    steps: int | None = None,
     rng: RngLike = None,
     workers: Workers = 1,
     max_sweeps: int | None = None,
@@ -42,7 +45,7 @@ def estimate(
 ) -> dict[str, Estimate]:
     """Thermodynamic averages, with intervals that need no burn-in and no autocorrelation time.
 
-    Runs ``size`` independent Swendsen–Wang chains of 32 sweeps, each from an exact sample. Every state
+    Runs ``size`` independent chains of 32 sweeps, those of ``Chain``, each from an exact sample. Every state
     measured has the model's distribution. The intervals are normal approximations over the chains, so
     ``proven`` is false. They allow for two kinds of state that may be too rare to be met: a strong bond
     breaking, and a whole cluster flipping against a field. Memory does not grow with ``size``.
@@ -61,7 +64,10 @@ def estimate(
         The type of the states that observables get. By default it is that of ``Samples.spins``, usually
         int8, in which ``s @ t`` wraps round past 127. Each observable is then tried again on the first
         state as int64, and there is a warning if that changes its answer.
-    rng, workers, max_sweeps, progress
+    method : {"exact", "mcmc"}
+        How the starts are drawn. With ``"mcmc"`` each is a tempered run, the states are only near the model's
+        distribution, and the results carry ``r_hat``.
+    steps, rng, workers, max_sweeps, progress
         As for ``sample``. The result does not depend on ``workers``.
 
     Returns
@@ -86,29 +92,32 @@ def estimate(
     spins = needing_spins(model, "estimate")
     if model.graph.n == 0:
         raise ValueError("estimate gives averages per vertex, and the graph has no vertices")
-    problem = with_ghost(model)
-    ceiling = float(np.broadcast_to(np.abs(problem.coupling), problem.graph.m).sum())
+    moves = moves_of(model)
+    ceiling = moves.ceiling()
     quantities = _quantities(model.graph.n, spins.floor(), spins.temperature, ceiling)
     extra = _check_observables(observables, quantities)
-    options = check_options(size, delta, rng, workers, max_sweeps, progress)
+    size = _checks.integer("size", size)
+    options = check_options(
+        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
+    )
     extremes = np.array([-1, 1] if spins.signed else [max(spins.q - 2, 0), spins.q - 1], spins.dtype)
     state_type = as_type(extremes, dtype).dtype
 
     surveys: list[Floats] = []
-    surveyed = min(1 + options.size // _CHAINS_A_SURVEY, _MOST_SURVEYS)
+    surveyed = min(1 + size // _CHAINS_A_SURVEY, _MOST_SURVEYS) if moves.free_clusters else 0
     make_tally = partial(Moments, signed_spins=spins.signed, surveyed=surveyed)
-    with closing(run_chains(model, problem, options, make_tally, extra, state_type)) as outcomes:
+    with closing(run_chains(model, moves, size, options, make_tally, extra, state_type)) as outcomes:
         first = next(outcomes)
-        moments = Groups(options.size, first.tallied[0][0])
-        observed = {name: Groups(options.size, each[0]) for name, each in first.observed.items()}
-        for (means, kinds), values, _ in chain([first], outcomes):
+        moments = Groups(size, first.tallied[0][0])
+        observed = {name: Groups(size, each[0]) for name, each in first.observed.items()}
+        for (means, kinds), values, *_ in chain([first], outcomes):
             moments.add(means)
             surveys.extend(kinds)
             for name, each in values.items():
                 observed[name].add(_stacked(name, each, observed[name].shape))
 
     ranges = np.array([(0, ceiling), (0, ceiling**2), (0, 1), (0, 1), (-1, 1), (0, 1), (0, 1)], float)
-    rare = _rare_states(surveys, options.size * SWEEPS, stay(problem))
+    rare = _rare_states(surveys, size * SWEEPS, stay(moves.problem))
     functions, limits = zip(*quantities.values(), strict=True)
     together = moments.functions(
         lambda x: np.stack([of(x) for of in functions], -1), ranges, np.array(limits), rare, options.delta
@@ -117,14 +126,14 @@ def estimate(
     for name, groups in observed.items():
         summaries[name] = groups.mean(options.delta)
         if dtype is None:  # last of all, so that the extra calls change no result
-            spread = summaries[name][-1] * math.sqrt(options.size)
+            spread = summaries[name][-1] * math.sqrt(size)
             warn_of_overflow(name, extra[name], first.first_start, first.observed[name][0], spread)
-    return {name: Estimate(*summary, False, METHOD, False) for name, summary in summaries.items()}
+    return {name: first.estimate(summary) for name, summary in summaries.items()}
 
 
 def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareStates:
     """From the tables of flips that `Moments` made."""
-    kinds = reduce(np.add, surveys)
+    kinds = reduce(np.add, surveys) if surveys else np.zeros((0, 8))
     kinds = kinds[kinds[:, 0] > 0]
     return RareStates(kinds[:, 0] / len(surveys), kinds[:, 1:] / kinds[:, :1], measurements, stay)
 

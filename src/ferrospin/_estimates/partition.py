@@ -13,6 +13,8 @@ from ferrospin._engines.rejection.plan import relax
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.acceptance import attempts_of, log_acceptance, samples_needed
 from ferrospin._estimates.annealing import Annealing
+from ferrospin._estimates.chains import check_starts
+from ferrospin._estimates.cooled import cooled_log_partition
 from ferrospin._exact.components import log_sum, sum_narrow_components
 from ferrospin._graph.graph import adopt
 from ferrospin._graph.values import Values
@@ -48,6 +50,8 @@ def log_partition(
     eps: float = 0.05,
     delta: float = 0.05,
     *,
+    method: str = "exact",
+    steps: int | None = None,
     rng: RngLike = None,
     workers: Workers = 1,
     max_sweeps: int | None = None,
@@ -67,7 +71,10 @@ def log_partition(
         The error allowed in log Z, which is roughly the relative error in Z.
     delta : float
         The chance of a larger error.
-    rng, workers, max_sweeps, progress
+    method : {"exact", "mcmc"}
+        ``"mcmc"`` takes any model with spins, and anneals it from samples of that method. The interval is
+        then not proven, and the result carries ``r_hat``.
+    steps, rng, workers, max_sweeps, progress
         As for ``sample``. The result does not depend on ``workers``.
 
     Raises
@@ -85,8 +92,12 @@ def log_partition(
     """
     model, workers = check_model(model), check_workers(workers)
     eps, delta = _checks.positive("eps", eps), _checks.fraction("delta", delta)
-    max_sweeps = _checks.max_sweeps(max_sweeps)
-    asked = _Asked(eps, delta, draw_seed(rng), workers, max_sweeps, bool(progress))
+    starts, seed = check_starts(method, steps, max_sweeps), draw_seed(rng)
+    if method == "mcmc":
+        return cooled_log_partition(
+            model, _log_floor(model), starts, eps, delta, seed, workers, bool(progress)
+        )
+    asked = _Asked(eps, delta, seed, workers, starts.max_sweeps, bool(progress))
     (problem, *_), frustration = standard_form(model)
     if not frustration:
         return _of_ferromagnet(problem, _log_floor(model), asked)

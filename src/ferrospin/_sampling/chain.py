@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._engines.kernels import BUDGET, Recording, SwendsenWang
+from ferrospin._engines.chains.moves import UPDATES, moves_of
+from ferrospin._engines.kernels import BUDGET, Recording
 from ferrospin._engines.plan import Options
+from ferrospin._errors import NotCoalescedError, warn
 from ferrospin._graph.values import Given
 from ferrospin._models.model import Model, Spins, needing_spins
 from ferrospin._parallel.sharing import ForkWarning, Lock
-from ferrospin._reduce.standard import with_ghost
 from ferrospin._sampling.choose import draws_of
+from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, Seed, draw_seed
 
@@ -30,11 +32,22 @@ _TORN = (
 )
 
 
+class _Origin(NamedTuple):
+    """What never changes about a chain. The defaults are for pickles that lack them."""
+
+    model: Model
+    seed: Seed
+    error_bound: float | None
+    update: str = "swendsen-wang"
+    r_hat: float | None = None
+
+
 class Chain:
-    """A Swendsen–Wang chain that starts from an exact sample, and so needs no burn-in.
+    """A Markov chain that starts from an exact sample, and so needs no burn-in.
 
     Every state has the model's distribution, within the ``error_bound`` of the start. Successive states
-    are **dependent**. Frustrated models work too, though their chains may move slowly.
+    are **dependent**. If no exact engine can draw the model, the chain warns and starts from a sample of
+    ``method="mcmc"``. Nothing is then proven, and ``error_bound`` is ``None``.
 
     A chain can be pickled at any time, and the copy goes on with the same bits. Threads that share one
     take turns. After Ctrl-C it stands at its last whole sweep. A copy made by a fork warns when it first
@@ -48,7 +61,10 @@ class Chain:
     spins : array of shape (n,), {label: spin} dict or Series, optional
         A start of your own. Nothing is then proven about the states.
     max_sweeps : int, optional
-        As for ``sample``; it caps the search for the start.
+        As for ``sample``; it caps the search for the start, which is then exact or an error.
+    update : {"auto", "swendsen-wang", "heat-bath"}
+        A sweep recolours whole clusters, or draws each vertex in turn given its neighbours. ``"auto"`` is the
+        first for a ferromagnet, and both, one after the other, for any other model.
 
     Examples
     --------
@@ -61,7 +77,7 @@ class Chain:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_edges", "_error_bound", "_fork_warning", "_kernel", "_lock", "_model", "_seed", "_spins")
+    __slots__ = ("_fork_warning", "_kernel", "_lock", "_moves", "_origin", "_spins")
 
     def __init__(
         self,
@@ -70,28 +86,32 @@ class Chain:
         spins: Given | None = None,
         *,
         max_sweeps: int | None = None,
+        update: str = "auto",
     ) -> None:
-        _checks.uninitialised(self, "_model")
+        _checks.uninitialised(self, "_origin")
         needing_spins(model, "Chain")
+        update, seed = _checks.choice("update", update, UPDATES), draw_seed(rng)
         if spins is not None:
-            self.__setstate__((model, draw_seed(rng), None, spins, 0))
+            self._start(_Origin(model, seed, None, update), spins, 0)
         else:
-            draws = draws_of(model, Options(max_sweeps=max_sweeps), draw_seed(rng))
-            start = np.asarray(draws.collect(0, 1))[0]
-            self.__setstate__((model, draws.seed, draws.plan.error_bound, start, 0))
+            draws = _starts(model, max_sweeps, seed)
+            origin = _Origin(model, seed, draws.plan.error_bound, update, draws.plan.r_hat)
+            self._start(origin, np.asarray(draws.collect(0, 1))[0], 0)
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
 
     def __getstate__(self) -> tuple[Any, ...]:
         spins, sweeps = self._lock.holding(lambda: (self.spins, self._kernel.sweeps))
-        return self._model, self._seed, self._error_bound, spins, sweeps
+        return *self._origin[:3], spins, sweeps, *self._origin[3:]
 
-    def __setstate__(self, state: tuple[Model, Seed, float | None, Given, int]) -> None:
-        model, seed, error_bound, spins, sweeps = state
-        self._spins, problem = needing_spins(model, "Chain"), with_ghost(model)
-        start = _check_start(model, self._spins, problem.fixed, spins)
-        self._model, self._seed, self._error_bound, self._edges = model, seed, error_bound, problem.graph.m
-        self._lock, self._fork_warning = Lock(_TORN), ForkWarning()
-        self._kernel = SwendsenWang(problem, seed)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        model, seed, error_bound, spins, sweeps, *rest = state
+        self._start(_Origin(model, seed, error_bound, *rest), spins, sweeps)
+
+    def _start(self, origin: _Origin, spins: Given, sweeps: int) -> None:
+        self._spins, self._moves = needing_spins(origin.model, "Chain"), moves_of(origin.model, origin.update)
+        start = _check_start(origin.model, self._spins, self._moves.problem.fixed, spins)
+        self._origin, self._lock, self._fork_warning = origin, Lock(_TORN), ForkWarning()
+        self._kernel, _ = self._moves.chain(origin.seed)
         self._kernel.load(self._spins.colours(start), sweeps)
 
     @property
@@ -110,25 +130,27 @@ class Chain:
     def run(self, size: int, thin: int = 1) -> Samples:
         """Move on by ``size * thin`` sweeps, and return the state after every ``thin`` of them.
 
-        The result's ``method`` is ``"swendsen-wang"``, which marks its rows as dependent. Its
-        ``error_bound`` holds for each row alone, and is ``None`` if the chain was given its start.
+        The result's ``method`` is ``"swendsen-wang"``, or ``"heat-bath"`` for that ``update``, which marks
+        its rows as dependent. Its ``error_bound`` holds for each row alone, and is ``None`` unless the start
+        was exact.
         """
-        model, size = self._model, _checks.integer("size", size)
+        model, seed, error_bound, _, r_hat = self._origin
+        size, updates = _checks.integer("size", size), self._moves.updates()
         _limits.OUTPUT.check(size * (model.graph.n * self._spins.dtype.itemsize + 8), f"size={size} needs")
-        thin = _checks.integer("thin", thin, 1, _MOST_SWEEPS // max(size, self._edges, 1))
+        thin = _checks.integer("thin", thin, 1, _MOST_SWEEPS // max(size, updates, 1))
         self._check_duration(size * thin)
-        work = np.full(size, thin * self._edges, np.int64)
+        work = np.full(size, thin * updates, np.int64)
         self._fork_warning.check()
         spins = self._lock.holding(self._record, size, thin)
-        return Samples(model, spins, None, work, "swendsen-wang", self._error_bound, self._seed, 0)
+        return Samples(model, spins, None, work, self._moves.name, error_bound, seed, 0, r_hat=r_hat)
 
     def _check_duration(self, sweeps: int) -> None:
-        seconds = sweeps * sweep_seconds(self._model)
+        seconds = sweeps * sweep_seconds(self._origin.model)
         if seconds > 1:  # a loop over single sweeps should not pay for reading the limit
             _limits.check_duration(seconds, f"that is {sweeps:,} sweeps", "Ask for fewer")
 
     def _record(self, size: int, thin: int) -> NDArray[Any]:
-        states = np.empty((size, self._model.graph.n), self._spins.dtype)
+        states = np.empty((size, self._origin.model.graph.n), self._spins.dtype)
         self._move(size, thin, states)
         return states
 
@@ -138,11 +160,22 @@ class Chain:
             recording.run(BUDGET)
 
     def __repr__(self) -> str:
-        return f"Chain({self._model!r}, sweeps={self._kernel.sweeps})"
+        return f"Chain({self._origin.model!r}, sweeps={self._kernel.sweeps})"
+
+
+def _starts(model: Model, max_sweeps: int | None, seed: Seed) -> Draws:
+    """A refusal comes before anything is drawn, and depends on the model alone, so going on adds no bias."""
+    try:
+        return draws_of(model, Options(max_sweeps=max_sweeps), seed)
+    except NotCoalescedError as refusal:
+        if max_sweeps is not None:
+            raise
+        warn(f'this Chain starts from a sample of method="mcmc", so nothing is proven about it: {refusal}')
+    return draws_of(model, Options(method="mcmc"), seed)
 
 
 def sweep_seconds(model: Model) -> float:
-    """The least time that a Swendsen–Wang sweep could take."""
+    """The least time that a sweep could take."""
     return (model.graph.n + model.graph.m + 32) * 5e-10
 
 

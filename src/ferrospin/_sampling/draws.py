@@ -89,7 +89,10 @@ class Draws:
             self._check_duration(size, workers)
             for finished in self._fill(first, rows):
                 progress.advance(finished)
-        return Samples(self.model, *rows, self.method, self.plan.error_bound, self.seed, first, self.engine)
+        plan = self.plan
+        return Samples(
+            self.model, *rows, self.method, plan.error_bound, self.seed, first, self.engine, plan.r_hat
+        )
 
     def stream(
         self, first: int, size: int, workers: Workers, progress: Progress

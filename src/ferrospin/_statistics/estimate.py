@@ -34,6 +34,9 @@ class Estimate:
         How it was found.
     proven : bool
         The interval's probability is a theorem, not a normal approximation.
+    r_hat : float or None
+        For ``method="mcmc"``, how far runs from different starts disagree. Above 1.01 they have not mixed,
+        and the interval means little.
     log_value, log_low, log_high : float or array
         Natural logarithms. A reliability keeps them right where the numbers themselves underflow to 0.
         They are ``-inf`` at 0 and NaN below it.
@@ -53,6 +56,7 @@ class Estimate:
     exact: bool
     method: str
     proven: bool
+    r_hat: float | None = field(default=None, kw_only=True)
     _logs: tuple[Any, Any, Any] | None = field(default=None, kw_only=True)
     _about: str | None = field(
         default=None, kw_only=True

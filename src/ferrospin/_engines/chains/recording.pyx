@@ -1,4 +1,6 @@
-"""The kernel that moves a `Chain` on."""
+"""The kernel that moves a chain on."""
+
+from types import SimpleNamespace
 
 from libc.stdint cimport int64_t, uint64_t
 
@@ -6,14 +8,19 @@ from ferrospin._engines.spin_rows cimport SpinRows, spin_rows, write_spins
 
 
 cdef class Recording(Kernel):
-    """A unit is `thin` sweeps, after which the state goes into a row of `states`, unless that is None."""
+    """A unit is `thin` sweeps, after which the state goes into a row of `states`, unless that is None.
 
-    cdef SwendsenWang chain
+    With no `spins` to describe them, the rows are the chain's own colours. Its excess goes into `excesses`.
+    """
+
+    cdef Markov chain
     cdef SpinRows rows
+    cdef double[::1] excesses
     cdef uint64_t until, thin
 
-    def __init__(self, SwendsenWang chain not None, Py_ssize_t size, uint64_t thin, states, spins):
-        self.chain, self.until, self.thin, self.rows = chain, chain.sweeps, thin, spin_rows(states, spins)
+    def __init__(self, Markov chain not None, Py_ssize_t size, uint64_t thin, states, spins, excesses=None):
+        self.chain, self.until, self.thin, self.excesses = chain, chain.sweeps, thin, excesses
+        self.rows = spin_rows(states, spins or SimpleNamespace(signed=False, q=chain.colours, shift=0))
         self.assign(size, states)
 
     cdef int begin(self) except -1 nogil:
@@ -30,3 +37,5 @@ cdef class Recording(Kernel):
     cdef void deliver(self, int64_t* budget) noexcept nogil:
         if self.rows.start:
             write_spins(self.rows, self.unit, self.chain.colour)
+        if self.excesses is not None:
+            self.excesses[self.unit] = self.chain.excess()

@@ -5,8 +5,6 @@ then flipped or recoloured at random. That keeps the distribution whatever the s
 
 Invariants:
 - The fixed vertices, the ghost among them, count as one cluster, which keeps its colours.
-- `colour` changes only at the end of a sweep, all at once. A sweep's random numbers depend on the seed,
-  the chain's index and `sweeps` alone. So those and `colour` are the whole state.
 - Between sweeps, `root[v]` is the smallest vertex of v's cluster in the last one, and `held` is that of
   the ghost's.
 """
@@ -20,16 +18,11 @@ from ferrospin._connectivity.union_find cimport find_root, flatten, make_singlet
 from ferrospin._engines.chains.percolation cimport (
     Ends, differing, draw_alike, hook_bonds, join_bonds, take_words
 )
+from ferrospin._portable cimport count_ones, trailing_zeros
 from ferrospin._rng cimport (
-    FOR_CHAIN, Sequence, as_seed, next_below, next_word, open_sequence, open_stream, threshold_of
+    FOR_CHAIN, Sequence, next_below, next_word, open_sequence, open_stream, threshold_of
 )
 from ferrospin._types cimport NO_VERTEX, edge_t, threshold_t, vertex_t
-
-
-cdef void* keep(list arrays, array) except? NULL:
-    """The address of a C-ordered array, which lives as long as the list."""
-    arrays.append(array)
-    return <void*><size_t>array.ctypes.data
 
 
 cdef inline uint64_t draw_each(Sequence* sequence, const threshold_t* threshold, int count) noexcept nogil:
@@ -40,20 +33,18 @@ cdef inline uint64_t draw_each(Sequence* sequence, const threshold_t* threshold,
     return below
 
 
-cdef class SwendsenWang:
-    """A chain on a problem `with_ghost`. One thread uses it at a time."""
+cdef class SwendsenWang(Markov):
+    """A chain on a problem `with_ghost`."""
 
     def __init__(self, problem, tuple seed):
         n, m = problem.graph.n, problem.graph.m
-        self.n, self.m, self.colours = n, m, int(problem.q)
-        self.seed = as_seed(seed)
+        Markov.__init__(self, n, int(problem.q), seed)
+        self.m = m
         self.own, self.fixed = n - bool(problem.fixed), np.fromiter(problem.fixed, np.int32)
-        self.arrays = []
         self.ends = <Ends*>keep(self.arrays, problem.graph.edges)
         self.bonds = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
         self.unsatisfied = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
         self.root = <vertex_t*>keep(self.arrays, np.empty(n, np.int32))
-        self.colour = <uint32_t*>keep(self.arrays, np.zeros(n, np.uint32))
         self.flip = <uint8_t*>keep(self.arrays, np.empty(n, np.uint8))
         self.set_couplings(problem)
 
@@ -72,19 +63,12 @@ cdef class SwendsenWang:
         self.opposed, self.threshold, self.rate = <uint64_t*>keep(arrays, words), threshold, rate
         self.alike, self.known, self.rate_arrays = isinstance(problem.coupling, float), False, arrays
 
-    def load(self, const uint32_t[::1] colour, uint64_t sweeps):
-        """Become chain 0, in the state that it has after so many sweeps."""
-        self.restart(&colour[0] if self.own else self.colour, 0, sweeps)
-
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
-        cdef vertex_t v
-        for v in range(self.own):
-            self.colour[v] = colour[v]
+        Markov.restart(self, colour, index, sweeps)
         self.stream = open_stream(self.seed, index, FOR_CHAIN)
-        self.sweeps, self.hooked, self.joined, self.known = sweeps, 0, 0, False
+        self.hooked, self.joined, self.known = 0, 0, False
 
     cdef bint sweep(self, int64_t* budget) noexcept nogil:
-        """Go on with the sweep in hand, take the cost off the budget, and say whether the sweep ended."""
         cdef edge_t word, end, words = (self.m + 63) >> 6
         cdef Py_ssize_t i
         if self.hooked == 0:
@@ -111,6 +95,19 @@ cdef class SwendsenWang:
         self.sweeps, self.hooked, self.joined, self.known = self.sweeps + 1, 0, 0, False
         budget[0] -= 16 + self.n
         return True
+
+    cdef double excess(self) noexcept nogil:
+        cdef const uint64_t* broken = self.find_unsatisfied()
+        cdef edge_t word, unsatisfied = 0
+        cdef uint64_t edges
+        cdef double total = 0
+        for word in range((self.m + 63) >> 6):
+            edges = broken[word]
+            unsatisfied += count_ones(edges)
+            while edges and not self.alike:
+                total += fabs(self.rate[64 * word + trailing_zeros(edges)])
+                edges &= edges - 1
+        return unsatisfied * fabs(self.rate[0]) if self.alike else total
 
     cdef const uint64_t* find_unsatisfied(self) noexcept nogil:
         """A bit for each edge, just after a sweep. The next sweep is spared the same work."""
