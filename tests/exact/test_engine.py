@@ -12,16 +12,17 @@ from support.enumeration import spin_codes
 from support.fit import fits
 from support.graphs import complete
 from support.kernels import drawn
-from support.spin_models import GENERAL_POTTS, MODELS, ising
+from support.spin_models import FRUSTRATED, GENERAL_POTTS, MODELS, ising
 
+_LIFTED = {name: MODELS[name] for name in ("disguised with a fixed spin", "potts with a fixed colour")}
 _MIXED = np.r_[900, np.sin(np.arange(14))]
-CASES = MODELS | GENERAL_POTTS | {"cold": ising(6, complete(6), _MIXED, 0.2)}
+CASES = FRUSTRATED | GENERAL_POTTS | _LIFTED | {"cold": ising(6, complete(6), _MIXED, 0.2)}
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_samples_match_enumeration_and_a_temperature_10_percent_off_does_not(name):
     case = CASES[name]
-    codes = case.codes(eliminated(case.model, 100_000))
+    codes = case.codes(fs.sample(case.model, 100_000, rng=1, engine="elimination").spins)
     assert fits(codes, case.chances)
     assert not fits(codes, case._replace(log_weights=1.1 * case.log_weights).chances)
 
@@ -39,17 +40,28 @@ def test_ground_states_are_equally_likely(temperature):
 def test_pauses_checkpoints_batches_and_threads_change_no_bit(strength, monkeypatch):
     grid = fs.lattice((8, 40), periodic=False)
     model = fs.Ising(grid, coupling=strength * signs(grid), fixed={17: -1})
-    held = eliminated(model, 30)
-    assert np.array_equal(eliminated(model, 30, budget=1), held)
+    held = eliminated(model, 40)
+    assert np.array_equal(eliminated(model, 40, budget=1), held)
     monkeypatch.setattr(schedule, "ROOM", 0)
     monkeypatch.setattr(schedule, "SHARED_ROOM", 100_000)
+    monkeypatch.setattr(plan, "_GROUP_COLOURS", 3 * grid.n)
     monkeypatch.setattr(plan, "_BATCH_COLOURS", 7 * grid.n)
     make_kernel = planned(model).make_kernel
     assert type(make_kernel()).__name__ == "FromBatches"
     with ThreadPoolExecutor(3) as threads:
-        for rows in threads.map(lambda _: drawn(make_kernel(), model, 30, bonds=False), range(3)):
+        for rows in threads.map(lambda _: drawn(make_kernel(), model, 40, bonds=False), range(3)):
             assert np.array_equal(rows.spins, held)
-    assert not np.array_equal(drawn(make_kernel(), model, 30, seed=(3, 4), bonds=False).spins, held)
+    assert not np.array_equal(drawn(make_kernel(), model, 40, seed=(3, 4), bonds=False).spins, held)
+
+
+def test_workers_change_no_bit_and_share_one_pass_that_pauses():
+    grid = fs.lattice((14, 40), periodic=False)
+    model = fs.Ising(grid, coupling=signs(grid))
+    alone, shared = (fs.sample(model, 70, rng=1, workers=count, engine="elimination") for count in (1, 3))
+    assert np.array_equal(alone.spins, shared.spins) and alone.error_bound == 0
+    supply = planned(model).make_kernel.args[1]
+    assert supply() is None
+    assert next(filter(None, iter(supply, 0))) is supply()
 
 
 def test_a_plan_says_why_it_cannot_serve():

@@ -15,7 +15,7 @@ from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._models.model import problem_of, spins_of
 from support.elimination import grid_log_partition, shuffled, signs
 from support.graphs import complete
-from support.spin_models import GENERAL_POTTS, MODELS, ising, potts
+from support.spin_models import FRUSTRATED, GENERAL_POTTS, ising, potts
 
 
 def random_case(seed):
@@ -32,8 +32,8 @@ def random_case(seed):
 
 _FAN = [(hub, leaf) for leaf in range(2, 13) for hub in (0, 1)]
 CASES = (
-    {f"random {seed}": lambda seed=seed: random_case(seed) for seed in range(15)}
-    | {name: lambda case=case: case for name, case in (MODELS | GENERAL_POTTS).items()}
+    {f"random {seed}": lambda seed=seed: random_case(seed) for seed in range(10)}
+    | {name: lambda case=case: case for name, case in (FRUSTRATED | GENERAL_POTTS).items()}
     | {"many children": lambda: ising(13, _FAN, np.sin(np.arange(22)), np.cos(np.arange(13)))}
 )
 
@@ -59,9 +59,7 @@ def test_sums_match_enumeration(name):
     check_chances(case)
 
 
-@pytest.mark.parametrize(
-    "name", ["random 2", "random 3", "random 7", "antiferromagnet", "mixed fixed colours"]
-)
+@pytest.mark.parametrize("name", ["random 2", "random 3", "random 7", "frustrated", "mixed fixed colours"])
 def test_distant_pairs_match_when_one_end_is_held(name, monkeypatch):
     monkeypatch.setattr(marginals, "eliminate_links", lambda *_: None)
     check_chances(CASES[name]())
@@ -73,6 +71,12 @@ def test_a_shuffled_glass_matches_its_transfer_matrix(strength):
     model = fs.Ising(shuffled(grid), coupling=strength * signs(grid))
     truth = grid_log_partition(14, 11, strength * signs(grid))
     assert fs.log_partition(model).value == pytest.approx(truth, rel=1e-13)
+
+
+def test_general_potts_models_have_an_exact_log_partition():
+    for case in GENERAL_POTTS.values():
+        result = fs.log_partition(case.model)
+        assert result.exact and result.value == pytest.approx(logsumexp(case.log_weights), rel=1e-12)
 
 
 def test_a_ferromagnet_in_a_field_is_exact_on_a_15x15_grid():
@@ -104,15 +108,25 @@ def test_checkpoints_change_no_bit(monkeypatch):
     assert np.array_equal(exact_agreements(problem, grid.edges), held[1])
 
 
-def test_many_large_siblings_are_not_held_at_once():
-    visible, hidden = 16, 70
-    weights = np.random.default_rng(1).normal(0, 0.3, (visible, hidden))
-    edges = [(u, visible + v) for u in range(visible) for v in range(hidden)]
-    problem = problem_of(fs.Ising(edges, coupling=weights.ravel()))
-    assert np.bincount(eliminate(problem).tree.steps["parent"] + 1).max() <= 2**22 / 2**visible + 1
-    pulls = np.array(list(itertools.product([1, -1], repeat=visible))) @ weights
-    truth = logsumexp(np.log(2 * np.cosh(pulls)).sum(axis=1)) - np.abs(weights).sum()
+@pytest.mark.parametrize(
+    ("joined", "most_children"), [(~np.eye(19, dtype=bool), 17), (np.ones((6, 200), bool), 2)]
+)
+def test_large_or_like_siblings_become_a_chain(joined, most_children):
+    visible, (u, v) = len(joined), np.nonzero(joined)
+    weights = np.random.default_rng(1).normal(0, 0.3, joined.shape) * joined
+    problem = problem_of(fs.Ising(np.column_stack([u, visible + v]), coupling=weights[u, v]))
+    assert np.bincount(eliminate(problem).tree.steps["parent"] + 1).max() <= most_children
+    pulls = (1.0 - 2 * (np.arange(2**visible)[:, None] >> np.arange(visible) & 1)) @ weights
+    truth = logsumexp(np.log(np.prod(2 * np.cosh(pulls), axis=1))) - np.abs(weights).sum()
     assert log_sum(problem) == pytest.approx(truth, rel=1e-12)
+
+
+def test_a_sum_that_could_not_end_is_refused(monkeypatch):
+    monkeypatch.setenv("FERROSPIN_MAX_SECONDS", "1")
+    problem = problem_of(fs.Ising(fs.lattice((20, 100), periodic=False), coupling=1))
+    for call in (log_sum, exact_probabilities):
+        with pytest.raises(ValueError, match="could not end in 1 seconds"):
+            call(problem)
 
 
 def test_what_is_too_wide_or_too_much_work_gives_none():

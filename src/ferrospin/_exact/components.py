@@ -15,7 +15,7 @@ from ferrospin._reduce.reduction import Reduction
 
 _MOST_EDGES = 400_000  # for one sum over bonds, which takes about a kilobyte an edge
 #: In budget units. A ferromagnet can be annealed instead, so its dear components share some seconds.
-_CHEAP, _PATIENCE = 2**25, 2**30
+_CHEAP, _PATIENCE = 2**25, 2**29
 
 
 def log_sum(problem: SpinProblem) -> float | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ferrospin import _limits
 from ferrospin._exact.factors import Factors, factors_of
 from ferrospin._exact.kernels import SKIM, Summing, Tree
 from ferrospin._exact.orders import Order, binding_links, has_few_colours, order_of
@@ -17,7 +18,7 @@ from ferrospin._parallel.jobs import check_in
 K = TypeVar("K", bound=Summing)
 
 _STEP_COST = 32  # in budget units, as all costs are
-_COLD_COST = 8  # times that of a warm table
+_COLD_COST = 4  # times that of a warm table
 
 
 class Elimination(NamedTuple):
@@ -26,7 +27,15 @@ class Elimination(NamedTuple):
     schedule: Schedule
     cost: float  #: of making each table once
 
+    def check_duration(self, passes: float) -> None:
+        """Refuse that many passes over the tables if they could not end."""
+        hopeful = passes * self.cost * 1e-9
+        _limits.check_duration(
+            hopeful, f"summing out this graph takes {passes * self.cost:.1e} steps", 'Pass method="mcmc"'
+        )
+
     def log_sum(self) -> float:
+        self.check_duration(1)
         kernel = run(Summing(self.tree, self.factors, [(SKIM, 0, len(self.tree.steps))]))
         return self.factors.log_product(kernel.divisors)
 
@@ -53,13 +62,14 @@ def eliminate_links(
     steps = order.tree.steps
     factors, entries = factors_of(problem, ends, coupling, steps), float(problem.q) ** steps["width"]
     schedule = schedule_of(steps, entries, 16 if factors.cold else 8)
-    cost = cost_of(float(entries.sum()), problem.q) * (_COLD_COST if factors.cold else 1)
+    children = np.bincount(steps["parent"] + 1, minlength=len(steps) + 1)[1:]
+    cost = cost_of(float((entries * (children / 2 + (_COLD_COST if factors.cold else 0.5))).sum()), problem.q)
     return schedule and Elimination(order.tree, factors, schedule, cost + _STEP_COST * len(steps))
 
 
 def cost_of(entries: float, q: float) -> float:
     """Of warm tables. Many colours leave a block too few columns to go fast."""
-    return entries * q / (4 if q <= 8 else 1)
+    return entries * q / (2 if q <= 22 else 1)
 
 
 def run(kernel: K) -> K:

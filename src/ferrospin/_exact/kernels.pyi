@@ -13,6 +13,7 @@ from ferrospin._seeds import Seed
 SKIM: int
 KEEP: int
 BACK: int
+GROUP: int
 
 @final
 class Search:
@@ -42,7 +43,7 @@ class Drawing(Summing):
         schedule: list[tuple[int, int, int]],
         seed: Seed,
         first: int,
-        rows: NDArray[np.uint32],
+        batch: NDArray[np.uint32],
     ) -> None: ...
 
 @disjoint_base
@@ -54,10 +55,14 @@ class Spreading(Summing):
 
 @disjoint_base
 class FromTables(Engine):
-    def __init__(self, reduction: Reduction, supply: Callable[[], Summing | None]) -> None: ...
+    def __init__(self, reduction: Reduction, supply: Callable[[], Summing | None], columns: int) -> None: ...
 
 @disjoint_base
 class FromBatches(Engine):
     def __init__(
-        self, reduction: Reduction, supply: Callable[[Seed, int], NDArray[np.uint32] | None], size: int
+        self,
+        reduction: Reduction,
+        supply: Callable[[Seed, int], NDArray[np.uint32] | None],
+        groups: int,
+        columns: int,
     ) -> None: ...

@@ -96,6 +96,7 @@ def _cost(elimination: Elimination) -> float:
 
 
 def _spread(elimination: Elimination) -> Spreading:
+    elimination.check_duration(elimination.schedule.passes + 2)
     return run(Spreading(elimination.tree, elimination.factors, elimination.schedule.rows))
 
 

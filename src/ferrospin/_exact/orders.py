@@ -13,8 +13,8 @@ from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._models.problem import SpinProblem
 
-_MOST_COLOURS = 2**13  # a single link is then a table of the most terms allowed
-_MOST_SITE_WEIGHTS = 2**25
+_MOST_COLOURS = 2**15  # a single link is then a table of the most terms allowed
+_MOST_SITE_WEIGHTS = 2**24
 
 
 class Order(NamedTuple):

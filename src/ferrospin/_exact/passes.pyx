@@ -6,13 +6,13 @@ and nothing needs them afterwards.
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._engines.kernels cimport FINISHED, PAUSED, Kernel
 from ferrospin._memory cimport allocate
-from ferrospin._rng cimport FOR_COLOURS, Seed, Sequence, as_seed, open_sequence, open_stream
+from ferrospin._types cimport vertex_t
 
 
 cdef enum Move:
@@ -81,42 +81,6 @@ cdef class Summing(Kernel):
     cdef bint go_back(self, int32_t number, int64_t* budget) except -1 nogil:
         """Likewise."""
         return True
-
-
-cdef class Drawing(Summing):
-    """Colours the rows of an array with the samples from number `first`, which share the way back."""
-
-    cdef object rows
-    cdef uint32_t* colours
-    cdef Sequence* sequences
-    cdef double* room
-    cdef Py_ssize_t size, sample
-
-    def __init__(self, Tree tree, factors, list schedule, tuple seed, uint64_t first, rows):
-        Summing.__init__(self, tree, factors, schedule)
-        self.rows, self.colours, self.size = rows, <uint32_t*>address(rows), len(rows)
-        self.sequences = <Sequence*>allocate(self.size, sizeof(Sequence))
-        self.room = <double*>allocate(3 * self.tables.q, sizeof(double))
-        cdef Seed words = as_seed(seed)
-        cdef Py_ssize_t sample
-        for sample in range(self.size):
-            self.sequences[sample] = sequence_of(words, first + sample)
-
-    def __dealloc__(self):
-        free(self.sequences)
-        free(self.room)
-
-    cdef bint go_back(self, int32_t number, int64_t* budget) except -1 nogil:
-        cdef uint32_t* colour = self.colours + self.sample * self.tables.n
-        self.tables.draw(number, colour, &self.sequences[self.sample], self.room, self.tables.cold)
-        self.sample = self.sample + 1 if self.sample + 1 < self.size else 0
-        budget[0] -= 6 + self.tables.q
-        return self.sample == 0
-
-
-cdef inline Sequence sequence_of(Seed seed, uint64_t index) noexcept nogil:
-    """A sample takes one number from it for each step, from the last to the first."""
-    return open_sequence(open_stream(seed, index, FOR_COLOURS), 0)
 
 
 cdef class Spreading(Summing):
@@ -223,7 +187,7 @@ cdef class Spreading(Summing):
         cdef int rank = 0
         while child != NO_STEP:
             offsets = self.tables.offsets_of(child, rank)
-            chances = self.chances[child] + self.tables.entry(child, self.tables.colour)
+            chances = self.chances[child] + self.tables.entry(child)
             stride = self.tables.stride(child, self.tables.step.vertex)
             for c in range(self.tables.q):
                 for column in range(length):

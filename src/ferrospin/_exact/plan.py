@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from ferrospin._engines.plan import Options, Plan
 from ferrospin._exact.elimination import Elimination, eliminate
-from ferrospin._exact.kernels import Drawing, FromBatches, FromTables, Summing
+from ferrospin._exact.kernels import GROUP, Drawing, FromBatches, FromTables, Summing
 from ferrospin._exact.orders import has_few_colours
 from ferrospin._parallel.sharing import Lock
 from ferrospin._reduce.reduction import Reduction
 from ferrospin._seeds import Seed
 
-_BATCH_COLOURS = 2**24
+_GROUP_COLOURS, _BATCH_COLOURS = 2**20, 2**24
 _TORN = "the process was forked while another thread was making this sampler's tables. Make a new sampler."
 
 
@@ -28,13 +28,19 @@ def plan_elimination(reduction: Reduction, options: Options) -> Plan | str:
     elimination = eliminate(problem)
     if elimination is None:
         return "the graph is too wide: no order was found that keeps its tables to 2^20 entries"
-    cost, setup = (8 + problem.q) * problem.graph.n, elimination.cost * elimination.schedule.passes
+    n, setup = max(problem.graph.n, 1), elimination.cost * elimination.schedule.passes
+    cost, columns = (6 + problem.q) * n, int(np.clip(_GROUP_COLOURS / max(n, 8 * problem.q), 1, GROUP))
     if elimination.schedule.holds_all:
-        return Plan(partial(FromTables, reduction, _HeldTables(elimination)), cost, 0.0, setup=setup)
+        return Plan(partial(FromTables, reduction, _HeldTables(elimination), columns), cost, 0.0, setup=setup)
     # A batch is drawn whole even for one sample, so its draws should cost less than its tables do.
-    size = max(1, int(min(setup / (2 * cost), _BATCH_COLOURS / problem.graph.n)))
-    make_kernel = partial(FromBatches, reduction, _Batches(elimination, size), size)
-    return Plan(make_kernel, cost + setup / size, 0.0, setup=setup)
+    groups = max(1, int(min(setup / (8 * cost), _BATCH_COLOURS / n) / columns))
+    batches, size = _Batches(elimination, (groups, n, columns)), groups * columns
+    make_kernel = partial(FromBatches, reduction, batches, groups, columns)
+
+    def check_duration(samples: int, workers: object) -> None:
+        elimination.check_duration(-(-samples // size) * elimination.schedule.passes)
+
+    return Plan(make_kernel, cost + setup / size, 0.0, check_duration=check_duration, setup=setup)
 
 
 class _HeldTables:
@@ -58,8 +64,8 @@ class _HeldTables:
 class _Batches:
     """Likewise for one batch at a time. The last two stay, since threads do not move on together."""
 
-    def __init__(self, elimination: Elimination, size: int) -> None:
-        self._elimination, self._size, self._lock = elimination, size, Lock(_TORN)
+    def __init__(self, elimination: Elimination, shape: tuple[int, int, int]) -> None:
+        self._elimination, self._shape, self._lock = elimination, shape, Lock(_TORN)
         self._finished: dict[tuple[Seed, int], NDArray[np.uint32]] = {}
         self._in_hand: tuple[tuple[Seed, int], NDArray[np.uint32], Drawing] | None = None
 
@@ -71,11 +77,15 @@ class _Batches:
         if (seed, first) not in self._finished:
             if self._in_hand is None:
                 tree, factors, schedule, _ = self._elimination
-                rows = np.zeros((self._size, len(tree.steps)), np.uint32)
-                self._in_hand = (seed, first), rows, Drawing(tree, factors, schedule.rows, seed, first, rows)
-            key, rows, kernel = self._in_hand
+                batch = np.zeros(self._shape, np.uint32)
+                self._in_hand = (
+                    (seed, first),
+                    batch,
+                    Drawing(tree, factors, schedule.rows, seed, first, batch),
+                )
+            key, batch, kernel = self._in_hand
             kernel.run()
             if kernel.done:
-                self._finished = dict([*self._finished.items(), (key, rows)][-2:])
+                self._finished = dict([*self._finished.items(), (key, batch)][-2:])
                 self._in_hand = None
         return self._finished.get((seed, first))

@@ -22,8 +22,8 @@ from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
 cdef enum:
     ORDINARY_TABLE = 1 << 20  # entries; there may be any number of these
     LARGER_TABLES = 1 << 25   # the entries of all the others together, which is enough for any 25 spins
-    MOST_TERMS = 1 << 26      # of one table
-    WIDEST = 25               # that follows, at q = 2
+    MOST_TERMS = 1 << 30      # of one table
+    WIDEST = 25               # at q = 2
     FIRST_BALL = 2048         # vertices
     SHUFFLES = 6              # further ways of breaking ties, for an attempt that got near its end
     NEAR_THE_END = 64         # vertices left

@@ -19,7 +19,6 @@ from libc.string cimport memcpy
 from ferrospin._exact.weights cimport doubles, heaviest, huge_gap, multiply, set_product, set_weight, thaw
 from ferrospin._memory cimport allocate, resize
 from ferrospin._portable cimport prefer_large_pages
-from ferrospin._rng cimport Sequence, next_uniform
 from ferrospin._types cimport vertex_t
 
 
@@ -48,6 +47,7 @@ cdef class Tables:
     cdef Step step
     cdef int fast
     cdef Py_ssize_t length, block, blocks
+    cdef int64_t block_cost
     cdef uint32_t* colour
     cdef int32_t* axis  # of each vertex in the scope, from 0 for the fastest
     cdef int32_t offsets[KEPT_OFFSETS + 1][MOST_COLUMNS]
@@ -105,9 +105,12 @@ cdef class Tables:
             self.colour[self.on_axis(self.step, axis)], self.axis[self.on_axis(self.step, axis)] = 0, axis
         self.weigh_common()
         cdef int32_t child = self.step.child
-        while child != NO_STEP and rank < KEPT_OFFSETS:
-            self.find_offsets(child, self.offsets[rank])
+        while child != NO_STEP:
+            if rank < KEPT_OFFSETS:
+                self.find_offsets(child, self.offsets[rank])
             child, rank = self.tree.step[child].sibling, rank + 1
+        cdef int64_t links = self.first_link[number + 1] - self.first_link[number]
+        self.block_cost = 16 + self.q * (4 + links + self.length * ((8 if self.cold else 1) + rank)) // 4
 
     cdef int64_t next_block(self) noexcept nogil:
         """Returns the cost of the last one."""
@@ -119,18 +122,18 @@ cdef class Tables:
             colour[0] = colour[0] + 1 if colour[0] + 1 < self.q else 0
             if colour[0]:
                 break
-        return 16 + self.q * (1 + self.length * (8 if self.cold else 1) // 4)
+        return self.block_cost
 
     cdef inline vertex_t on_axis(self, Step step, int axis) noexcept nogil:
         return self.tree.scopes[step.scope + step.width - 1 - axis]
 
-    cdef inline Py_ssize_t entry(self, int32_t child, const uint32_t* colour) noexcept nogil:
-        """Where these colours are in a table."""
+    cdef inline Py_ssize_t entry(self, int32_t child) noexcept nogil:
+        """Where the block's first column is in a child's table."""
         cdef Step step = self.tree.step[child]
         cdef Py_ssize_t place = 0
         cdef int axis
         for axis in range(step.width):
-            place += self.tree.power[axis] * colour[self.on_axis(step, axis)]
+            place += self.tree.power[axis] * self.colour[self.on_axis(step, axis)]
         return place
 
     cdef inline Py_ssize_t stride(self, int32_t child, vertex_t v) noexcept nogil:
@@ -195,7 +198,7 @@ cdef class Tables:
             scale_row(self.terms + c * row, self.common + c * row, factor, self.length, cold)
         while child != NO_STEP:
             offsets = self.offsets_of(child, rank)
-            start, stride = self.entry(child, self.colour), self.stride(child, self.step.vertex)
+            start, stride = self.entry(child), self.stride(child, self.step.vertex)
             for c in range(self.q):
                 multiply_row(
                     self.terms + c * row,
@@ -239,41 +242,6 @@ cdef class Tables:
                 top = max(top, entries[index])
             divisor[0], top = top, 1 / top
             scale_row(entries, entries, &top, size, False)
-
-    cdef inline void draw(
-        self, int32_t number, uint32_t* colour, Sequence* sequence, double* room, bint cold
-    ) noexcept nogil:
-        """Colour a step's vertex, given its scope. Any thread may, with `room` for 3q doubles of its own."""
-        cdef vertex_t v = self.tree.step[number].vertex
-        cdef int32_t child = self.tree.step[number].child
-        cdef Py_ssize_t c, link, start, stride, q = self.q
-        cdef double* weight
-        cdef double* warm = room + 2 * q if cold else room
-        for c in range(q):
-            weight = room + doubles(c, cold)
-            set_weight(weight, self.sites + doubles(v * q + c, cold), cold)
-            for link in range(self.first_link[number], self.first_link[number + 1]):
-                multiply(weight, self.link(link, c == colour[self.far_end[link]], cold), cold)
-        colour[v] = 0
-        while child != NO_STEP:
-            start, stride = self.entry(child, colour), self.stride(child, v)
-            for c in range(q):
-                multiply(room + doubles(c, cold), self.table[child] + doubles(start + c * stride, cold), cold)
-            child = self.tree.step[child].sibling
-        if cold:
-            thaw(room, q, 1, warm)
-        colour[v] = pick(warm, q, next_uniform(sequence))
-
-
-cdef inline uint32_t pick(double* weights, Py_ssize_t count, double uniform) noexcept nogil:
-    """An index in proportion to its weight. The weights become their running sums."""
-    cdef Py_ssize_t index
-    cdef uint32_t chosen = 0
-    for index in range(1, count):
-        weights[index] += weights[index - 1]
-    for index in range(count - 1):
-        chosen += weights[index] <= uniform * weights[count - 1]
-    return chosen
 
 
 cdef inline void scale_row(

@@ -25,6 +25,7 @@ from ferrospin._types cimport edge_t, vertex_t
 cdef enum:
     NO_STEP = -1
     MOST_WAITING = 1 << 22  # entries of siblings, beyond which the latest takes in the others
+    MOST_COMPARED = 256     # siblings
 
 cdef struct Step:
     vertex_t vertex
@@ -111,11 +112,11 @@ cdef class Tree:
         return width
 
     cdef void attach(self, vertex_t turn, vertex_t parent, int64_t* waiting) noexcept nogil:
-        """Many large siblings become a chain. Otherwise all their tables would have to be held at once."""
+        """Make a step a child. Siblings that are many and large become a chain, or all would wait at once."""
         cdef Step* step = &self.by_turn[turn]
         cdef vertex_t united[WIDEST + 1]
         cdef int width
-        waiting[0] += self.power[step.width]
+        waiting[0] += self.power[step.width] - self.take_in_narrower(turn, parent)
         if waiting[0] > MOST_WAITING:
             memcpy(united, self.scopes + step.scope, step.width * sizeof(vertex_t))
             width = self.add_children(united, step.width, parent, turn)
@@ -125,6 +126,27 @@ cdef class Tree:
                 while self.by_turn[parent].child != NO_STEP:
                     adopt_step(self.by_turn, turn, take_child(self.by_turn, parent))
         adopt_step(self.by_turn, parent, turn)
+
+    cdef int64_t take_in_narrower(self, vertex_t turn, vertex_t parent) noexcept nogil:
+        """Adopt the siblings whose scopes lie within this step's, and return their entries.
+
+        Otherwise each leaf of a hub would be read for every entry of the hub's table.
+        """
+        cdef int32_t* link = &self.by_turn[parent].child
+        cdef int32_t sibling
+        cdef int64_t entries = 0
+        cdef int _looked
+        for _looked in range(MOST_COMPARED):
+            sibling = link[0]
+            if sibling == NO_STEP:
+                break
+            if lies_within(self.scopes, self.by_turn[sibling], self.by_turn[turn]):
+                link[0] = self.by_turn[sibling].sibling
+                adopt_step(self.by_turn, turn, sibling)
+                entries += self.power[self.by_turn[sibling].width]
+            else:
+                link = &self.by_turn[sibling].sibling
+        return entries
 
     cdef void renumber(self, int32_t[::1] largest, int32_t[::1] number, int32_t[::1] vacant) noexcept nogil:
         """`vacant` is the first number in a subtree's run that no child has taken."""
@@ -154,6 +176,13 @@ cdef class Tree:
                 adopt_step(self.step, number[parent], number[turn])
             for at in range(old[turn].scope, old[turn].scope + old[turn].width):
                 self.scopes[at] = old[self.scopes[at]].vertex
+
+
+cdef inline bint lies_within(const vertex_t* scopes, Step inner, Step outer) noexcept nogil:
+    cdef int place, found = 0
+    for place in range(outer.width):
+        found += found < inner.width and scopes[inner.scope + found] == scopes[outer.scope + place]
+    return found == inner.width
 
 
 cdef inline void adopt_step(Step* steps, int32_t parent, int32_t child) noexcept nogil:
