@@ -37,6 +37,14 @@ CASES = {
         fs.Potts(GRAPH, 3, coupling=1, fixed={"d": 1}),
         {},
     ),
+    "edges.csv --potts 3 --coupling -1 --field -0.5,0,1": (
+        fs.Potts(GRAPH, 3, coupling=-1, field=[-0.5, 0, 1]),
+        {},
+    ),
+    "edges.csv --potts 2 --coupling 1 --field-file c.csv": (
+        fs.Potts(GRAPH, 2, coupling=1, field=[[0, 1], [2, 0], [0, 0], [1, 3]]),
+        {},
+    ),
     "edges.csv --potts 128 --coupling 2": (fs.Potts(GRAPH, 128, coupling=2), {}),
     "edges.csv --potts 1000 --coupling 2": (fs.Potts(GRAPH, 1000, coupling=2), {}),
     "edges.csv --coupling 0.3 --method glauber --steps 50": (
@@ -63,6 +71,7 @@ CASES = {
 def test_the_command_gives_the_samples_of_the_library(cli, line):
     Path("k.txt").write_text("0.1\n0.2\n0.3\n0.4\n")
     Path("h.csv").write_text("label,field\nd,0.5\na,0.25\n")
+    Path("c.csv").write_text("label,1,0\nd,3,1\na,1,0\nb,0,2\nc,0,0\n")
     Path("f.csv").write_text("label,spin\nd,1\n")
     model, options = CASES[line]
     outcome = cli(f"sample {line} -n 40 --seed 7")

@@ -8,9 +8,9 @@ from scipy.special import logsumexp
 
 import ferrospin as fs
 from ferrospin._models.model import prepared, spins_of
-from support.spin_models import MODELS
+from support.spin_models import GENERAL_POTTS, MODELS
 
-EVERY = {name: case for name, case in MODELS.items() if case.q is None}
+EVERY = MODELS | GENERAL_POTTS
 WEIGHTED = fs.Graph([("a", "b"), ("b", "c")], weights=[2, 0.5])
 BINARY = fs.Ising.from_binary(WEIGHTED, {"a": -1})
 
