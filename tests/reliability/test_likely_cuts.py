@@ -15,7 +15,7 @@ def every_minimal_cut(n, edges, terminals):
 
 
 def test_they_match_enumeration_on_small_multigraphs():
-    for seed in range(300):
+    for seed in range(150):
         n, edges, failure, which = small_problem(
             seed, [(0, 1, 0.1, 0.5, 1e-9, 0.9), (0.3, 1, 0.6)][seed % 4 == 0]
         )

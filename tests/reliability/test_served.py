@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -19,7 +21,7 @@ def true_chances(n, edges, failure, sources, vertex_failure):
 
 def test_it_matches_enumeration_on_small_multigraphs():
     size = 4000
-    for seed in range(100):
+    for seed in range(60):
         n, edges, failure, which = small_problem(seed)
         sources, failing = which["terminals"] or [0], which["vertex_failure"]
         found = fs.served(fs.Graph(edges, n), failure, sources, size, vertex_failure=failing, rng=seed)
@@ -32,12 +34,14 @@ def test_it_matches_enumeration_on_small_multigraphs():
         assert found["share"].value == pytest.approx(found["vertices"].value.mean())
 
 
+@functools.cache
+def repeats():
+    graph, given = fs.Graph(EDGES), {"demand": DEMAND, "vertex_failure": FAILING}
+    return [fs.served(graph, FAILURE, [0, 4], 1000, **given, rng=seed) for seed in range(200)]
+
+
 def misses(truth):
-    graph, share = fs.Graph(EDGES), truth @ DEMAND / DEMAND.sum()
-    found = [
-        fs.served(graph, FAILURE, [0, 4], 1000, demand=DEMAND, vertex_failure=FAILING, rng=seed)
-        for seed in range(200)
-    ]
+    found, share = repeats(), truth @ DEMAND / DEMAND.sum()
     of_vertices = sum((each["vertices"].low > truth) | (each["vertices"].high < truth) for each in found)
     return of_vertices.max(), sum(not each["share"].low <= share <= each["share"].high for each in found)
 

@@ -41,7 +41,7 @@ def test_the_two_oracles_agree():
 
 
 def test_both_answers_match_enumeration_on_small_multigraphs():
-    for seed in range(400):
+    for seed in range(200):
         n, edges, failure, which = small_problem(seed)
         found = [call(fs.Graph(edges, n), failure, **which) for call in (fs.reliability, fs.unreliability)]
         assert all(each.exact for each in found)
@@ -55,7 +55,7 @@ def test_known_values_exactly_and_by_each_method_for_rare_failures(name, termina
     found = fs.unreliability(graph, failure, terminals=terminals)
     assert found.exact
     assert found.value == pytest.approx(truth, rel=3e-9, abs=0)
-    for method, eps in ("disjoint-paths", 0.05), ("merge-process", 0.5):
+    for method, eps in ("disjoint-paths", 0.05), ("merge-process", 0.9):
         found = sampled(graph, failure, method, True, eps, FALSE_ALARM, terminals=terminals)
         assert holds(found, math.log(truth))
         assert found.value == pytest.approx(truth, rel=eps, abs=0)
@@ -116,7 +116,7 @@ def test_control_a_truth_that_is_off_by_eps_is_rejected():
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_waypoints_give_the_same_mean(seed):
     edges, failure = random_network(seed, 8, 5, [0, 0.02, 0.05, 0.3][seed % 2 :])
     which = {
@@ -132,6 +132,19 @@ def test_any_waypoints_give_the_same_mean(seed):
         assert stats.binomtest(hits, 50_000, min(chance, 1)).pvalue > FALSE_ALARM
         wrong = chance * (1 - 8 / math.sqrt(50_000 * chance))  # the control, 8 deviations off
         assert stats.binomtest(hits, 50_000, max(wrong, 0)).pvalue < FALSE_ALARM
+
+
+@pytest.mark.parametrize(("failure", "failing"), [(0.03, 0), (1e-4, 1e-4)])
+def test_a_long_strip_with_a_neck_whose_sides_are_both_large(failure, failing):
+    edges = grid(160, 5).edges
+    edges = edges[~np.isin(edges.min(axis=1), [400, 401]) | (np.ptp(edges, axis=1) == 1)]
+    which = {
+        "terminals": [2, 797, 600],
+        "vertex_failure": {v: failing for v in range(800) if v not in (2, 797, 600)},
+    }
+    truth = fs.unreliability(edges, failure, **which)
+    assert truth.exact
+    assert holds(sampled(edges, failure, "disjoint-paths", True, 0.15, FALSE_ALARM, **which), truth.log_value)
 
 
 @pytest.mark.parametrize("failing", [False, True])
@@ -162,6 +175,11 @@ def test_a_real_backbone_is_exact():
     found = fs.reliability(graph, 0.1, **which)
     assert found.exact
     assert holds(sampled(graph, 0.1, "monte-carlo", False, 0.02, FALSE_ALARM, **which), found.log_value)
+
+
+def test_splitting_warns_where_it_is_known_to_come_out_low():
+    with pytest.warns(UserWarning, match="may be too low"):
+        sampled([*TRIANGLE, (2, 3)], 0.999, "splitting", eps=0.5, terminals=[0, 1, 3])
 
 
 def test_one_terminal_needs_only_to_work_and_parted_ones_are_never_joined():

@@ -2,9 +2,10 @@
 
 import math
 
-from ferrospin._reliability.estimators.cheapest import Candidate, choose
+from ferrospin._reliability.estimators.cheapest import choose
 from ferrospin._reliability.estimators.cut_bounds import cut_bounds
 from ferrospin._reliability.estimators.levels import rare_connection
+from ferrospin._reliability.estimators.pilots import Candidate
 from ferrospin._reliability.estimators.stopping import sample_mean
 from ferrospin._reliability.log_scale import log_add, log_reliability, log_unreliability
 from ferrospin._reliability.network import Network

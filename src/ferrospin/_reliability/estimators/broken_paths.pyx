@@ -11,6 +11,10 @@ from ferrospin._rng cimport next_uniform
 from ferrospin._types cimport edge_t, vertex_t
 
 
+cdef enum:
+    FIRST_SEARCH = 256  # vertices
+
+
 cdef class BrokenPaths(MonteCarlo):
     """The unreliability is the sum of the chances that v > 0 is isolated, with two corrections.
 
@@ -38,7 +42,7 @@ cdef class BrokenPaths(MonteCarlo):
         cdef vertex_t v = case.vertex
         self.break_paths(case)
         cdef edge_t forward = first_forward(self.arcs, v)
-        cdef bint cut_off = not reaches(self, v, forward, v, NULL, 1, False)
+        cdef bint cut_off = not reaches(self, v, forward, v, NULL, 1)
         self.value = cut_off and self.has_company(v) and joins(self, v)
         return True
 
@@ -80,7 +84,7 @@ cdef class BrokenRoutes(BrokenPaths):
 
     def __init__(self, Arcs arcs, strata, failure, cases, copies, vertex_t waypoints, pivots):
         super().__init__(arcs, strata, failure, cases, copies, pivots)
-        self.waypoints = waypoints
+        self.waypoints, self.lost = waypoints, <int64_t*>self.scratch.zeros(waypoints, sizeof(int64_t))
 
     cdef bint advance(self) noexcept nogil:
         cdef const Case* case = &self.cases[self.stratum]
@@ -89,20 +93,58 @@ cdef class BrokenRoutes(BrokenPaths):
         self.break_paths(case)
         for arc in range(self.arcs.first[v], forward):
             self.overrides[self.arcs.edge[arc]] = Override(self.trial, 0)
-        self.value = not spreads(self, v, forward, v, False, NULL) and self.is_first_of_a_failure(v)
+        self.value = self.is_first_of_a_failure(v, forward)
         if self.value and self.pivots is not None:
             self.count_pivots(1)
         return True
 
-    cdef bint is_first_of_a_failure(self, vertex_t v) noexcept nogil:
-        """The vertices that v reaches have been visited, and none of them reaches the root."""
+    cdef bint is_first_of_a_failure(self, vertex_t v, edge_t forward) noexcept nogil:
+        """Either v's side or the root's is usually small, so they are searched in turn, ever further."""
+        cdef int64_t most = FIRST_SEARCH
+        cdef Ending ending
+        while True:
+            ending = spreads(self, v, forward, v, False, most, NULL)
+            if ending != UNFINISHED:
+                return ending == EXHAUSTED and self.fails_without(v)
+            if spreads(self, 0, 0, 0, True, most // 8, NULL) == EXHAUSTED:
+                return self.first_unseen() == v and self.misses_a_terminal(v)
+            most *= 4
+
+    cdef bint fails_without(self, vertex_t v) noexcept nogil:
+        """v is cut off. Any other waypoint is too, unless it reaches an earlier one that is not."""
+        cdef bint parted = self.lose_visited()
         cdef vertex_t u
-        for u in range(self.visited):
-            if is_terminal(self.arcs, self.frames[u].vertex):
-                return root_finds(self, v, NULL, v - 1)
-        if root_finds(self, v, self.arcs.terminal, v - 1 + count_terminals(self.arcs, v, self.waypoints)):
-            return False
-        for u in range(v):
-            if self.seen[u] != self.mark:
-                return False
-        return True
+        for u in range(1, self.waypoints):
+            if u >= v and parted:
+                break
+            if self.lost[u] == self.trial:
+                continue
+            if spreads(self, u, self.arcs.first[u], u, False, self.arcs.n, NULL) == EXHAUSTED:
+                if u < v:
+                    return False
+                parted = self.lose_visited()
+        return parted
+
+    cdef bint lose_visited(self) noexcept nogil:
+        """Mark the waypoints of a search that was exhausted, and say whether a terminal is among them."""
+        cdef bint parted = False
+        cdef vertex_t index, u
+        for index in range(self.visited):
+            u = self.frames[index].vertex
+            if u < self.waypoints:
+                self.lost[u] = self.trial
+                parted |= is_terminal(self.arcs, u)
+        return parted
+
+    cdef vertex_t first_unseen(self) noexcept nogil:
+        cdef vertex_t v = 0
+        while v < self.waypoints and self.seen[v] == self.mark:
+            v += 1
+        return v
+
+    cdef bint misses_a_terminal(self, vertex_t first) noexcept nogil:
+        cdef vertex_t v
+        for v in range(first, self.waypoints):
+            if is_terminal(self.arcs, v) and self.seen[v] != self.mark:
+                return True
+        return False

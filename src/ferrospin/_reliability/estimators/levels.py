@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ferrospin._errors import warn
 from ferrospin._reliability.estimators.batches import Batches, Sums
 from ferrospin._reliability.estimators.layout import Layout, branches, lay_out
 from ferrospin._reliability.kernels import Arcs, Splitting, nearest_first
@@ -26,6 +27,7 @@ _LEVEL = 0.5  # of distance, where an edge is as long as its loss
 _ARRIVALS = 32  # at a level, for a pilot to have weighed it
 _PILOT_TRIALS, _PILOT_TRIALS_PER_LOSS = 256, 16
 _FEWEST_BATCHES = 32
+_WEAKEST = 0.005
 
 
 class Levels(NamedTuple):
@@ -44,6 +46,8 @@ class Levels(NamedTuple):
 
 def rare_connection(core: Network, solved: float, request: Request) -> Estimate:
     """The reliability, where ``solved`` is the logarithm of the loss outside the core."""
+    if core.terminals().sum() > 2:
+        warn_of_weak_edges(core)
     levels, allowed = weigh_levels(plan_levels(core), request), request.eps / (1 + request.eps)
     with closing(request.run(levels.job(request.seed), equal_parts(levels))) as batches:
         means = running_means((batch.mean for batch in batches), levels, request)
@@ -58,6 +62,15 @@ def rare_connection(core: Network, solved: float, request: Request) -> Estimate:
         most + min(levels.guesses[-1] + math.log(mean) + side, 0) for side in (0, -width, width)
     )
     return Estimate._from_logs(value, low, high, stderr / mean, False, "splitting", False)
+
+
+def warn_of_weak_edges(core: Network) -> None:
+    """A search is drawn to its own goal, and not to a detour that would serve a later one."""
+    if ((core.capacity > 0) & (core.capacity < _WEAKEST)).any():
+        warn(
+            f"some edges work with a chance below {_WEAKEST}, and splitting seldom tries them. "
+            "The result may be too low, by more than its interval allows."
+        )
 
 
 def equal_parts(levels: Levels) -> Iterator[range]:

@@ -14,6 +14,11 @@ from ferrospin._rng cimport next_uniform
 from ferrospin._types cimport edge_t, vertex_t
 
 
+cdef enum Ending:
+    EXHAUSTED
+    FOUND
+    UNFINISHED
+
 cdef struct Frame:
     vertex_t vertex
     edge_t arc
@@ -32,10 +37,11 @@ cdef class MonteCarlo(Trials):
     cdef int64_t trial
     cdef int64_t mark         # of the vertices that are visited
     cdef int64_t* seen
+    cdef int64_t* lost        # NULL, or the last trial in which each waypoint was found to be cut off
     cdef Frame* frames        # a stack or a queue
     cdef vertex_t visited     # the length of the queue
     cdef Override* overrides  # NULL, or one for each edge
-    cdef Pivots pivots        # or None. If there are any, each draw becomes an override.
+    cdef Pivots pivots        # or None
 
     def __init__(self, Arcs arcs, strata, failure, pivots=None):
         super().__init__(arcs, strata)
@@ -53,7 +59,7 @@ cdef class MonteCarlo(Trials):
 
     cdef bint advance(self) noexcept nogil:
         if self.arcs.terminal:
-            self.value = not root_finds(self, 0, self.arcs.terminal, self.terminals - 1)
+            self.value = not reaches(self, 0, 0, 0, self.arcs.terminal, self.terminals - 1)
         else:
             self.value = not joins(self, self.arcs.n)
         return True
@@ -64,8 +70,7 @@ cdef class MonteCarlo(Trials):
         A search from the root meets each edge and vertex of the true network at most once, and the cluster
         depends on those alone. So they keep their outcomes, and all others are drawn afresh.
         """
-        self.mark += 1
-        spreads(self, 0, 0, 0, True, self.pivots.element)
+        spreads(self, 0, 0, 0, True, self.arcs.n, self.pivots.element)
         self.work += self.pivots.count(&self.random, weight)
 
 
@@ -76,19 +81,19 @@ cdef inline bint works(MonteCarlo self, edge_t e) noexcept nogil:
 
 
 cdef inline bint works_for_good(MonteCarlo self, edge_t e) noexcept nogil:
-    """`works`, for a trial whose state is looked at again."""
+    """`works`, kept as an override if there are any, so that a later search sees the same."""
     cdef bint outcome = works(self, e)
-    if self.pivots is not None:
+    if self.overrides:
         self.overrides[e] = Override(self.trial, INFINITY if outcome else 0)
     return outcome
 
 
 cdef inline bint reaches(MonteCarlo self, vertex_t v, edge_t arc, vertex_t below, const uint8_t* also,
-                         vertex_t wanted, bint to_root) noexcept nogil:
+                         vertex_t wanted) noexcept nogil:
     """Search depth first from v's `arc` onwards, for `wanted` unvisited vertices.
 
-    Those count that are numbered below `below`, or flagged in `also`. `to_root` is a constant, and true
-    for a network with terminals: the search then goes against the edges' directions.
+    Those count that are numbered below `below`, or flagged in `also`. With flags, the search is from the
+    root, and goes against the edges' directions.
     """
     cdef const edge_t* first = self.arcs.first
     cdef const vertex_t* head = self.arcs.head
@@ -104,9 +109,10 @@ cdef inline bint reaches(MonteCarlo self, vertex_t v, edge_t arc, vertex_t below
                 break
             depth -= 1
             v, arc = self.frames[depth].vertex, self.frames[depth].arc
-        elif seen[head[arc]] != mark and (
-            leads_from(self.arcs, edge[arc], head[arc]) and works_for_good(self, edge[arc])
-            if to_root else works(self, edge[arc])
+        elif (
+            seen[head[arc]] != mark
+            and (also == NULL or leads_from(self.arcs, edge[arc], head[arc]))
+            and works(self, edge[arc])
         ):
             self.frames[depth] = Frame(v, arc + 1)
             depth += 1
@@ -121,24 +127,24 @@ cdef inline bint reaches(MonteCarlo self, vertex_t v, edge_t arc, vertex_t below
 
 cdef inline bint joins(MonteCarlo self, vertex_t count) noexcept nogil:
     """Whether the first `count` vertices are connected, by paths that avoid the visited ones."""
-    return reaches(self, 0, 0, count, NULL, count - 1, False)
+    return reaches(self, 0, 0, count, NULL, count - 1)
 
 
-cdef bint root_finds(MonteCarlo self, vertex_t below, const uint8_t* also, vertex_t wanted) noexcept nogil:
-    return reaches(self, 0, 0, below, also, wanted, True)
+cdef Ending spreads(MonteCarlo self, vertex_t v, edge_t start, vertex_t below, bint backwards, int64_t most,
+                    const edge_t* element) noexcept nogil:
+    """Search breadth first from v's arc `start` onwards, for a waypoint below `below` that is not lost.
 
-
-cdef bint spreads(MonteCarlo self, vertex_t v, edge_t start, vertex_t below, bint backwards,
-                  const edge_t* element) noexcept nogil:
-    """Search breadth first from v's arc `start` onwards, until it finds a vertex numbered below `below`.
-
-    If there is an `element` for each edge, the outcomes go to `pivots` under those names.
+    It stops once it has visited more than `most`. If there is an `element` for each edge, the outcomes go to
+    `pivots` under those names.
     """
     cdef vertex_t u, front = 0
     cdef edge_t arc, e
     cdef bint outcome
+    self.mark += 1
     self.seen[v], self.frames[0], self.visited = self.mark, Frame(v, start), 1
     while front < self.visited:
+        if self.visited > most:
+            return UNFINISHED
         v, start = self.frames[front].vertex, self.frames[front].arc
         front += 1
         self.work += 1 + self.arcs.first[v + 1] - start
@@ -151,11 +157,11 @@ cdef bint spreads(MonteCarlo self, vertex_t v, edge_t start, vertex_t below, bin
             else:
                 outcome = works_for_good(self, e)
             if outcome:
-                if u < below:
-                    return True
+                if u < below and self.lost[u] != self.trial:
+                    return FOUND
                 self.seen[u], self.frames[self.visited] = self.mark, Frame(u, self.arcs.first[u])
                 self.visited += 1
-    return False
+    return EXHAUSTED
 
 
 cdef class Service(MonteCarlo):
@@ -172,7 +178,7 @@ cdef class Service(MonteCarlo):
 
     cdef bint advance(self) noexcept nogil:
         cdef vertex_t index
-        spreads(self, 0, 0, 0, True, NULL)
+        spreads(self, 0, 0, 0, True, self.arcs.n, NULL)
         self.value = 0
         for index in range(self.visited):
             self.value += self.demand[self.frames[index].vertex]

@@ -21,8 +21,10 @@ from ferrospin._reliability.estimators.levels import (
     likeliest_tree,
     plan_levels,
     running_means,
+    warn_of_weak_edges,
     weigh_levels,
 )
+from ferrospin._reliability.estimators.pilots import Candidate, check_slack, with_pilot
 from ferrospin._reliability.estimators.waypoints import least_terminal_cut, plan_routes, spine
 from ferrospin._reliability.kernels import ConnectedStates, WholeStates, ratio_tables
 from ferrospin._reliability.log_scale import failures, log_survivals
@@ -61,15 +63,13 @@ def pivot_bounds(
     return by_counting(*min(both, key=lambda each: each[0].log_cost + each[1].max()), request)
 
 
-def whole_states(core: Network, request: Request) -> tuple[cheapest.Candidate, Floats]:
+def whole_states(core: Network, request: Request) -> tuple[Candidate, Floats]:
     """A sampler, and for each edge the logarithm of the number by which its counts are multiplied."""
     job = Batches(WholeStates, _pivots(core, core, None, _EITHER), request.seed)
-    return cheapest.with_pilot(unbiased.Estimator("monte-carlo", job, -math.inf, 0.0), core), np.zeros(
-        core.graph.m
-    )
+    return with_pilot(unbiased.Estimator("monte-carlo", job, -math.inf, 0.0), core), np.zeros(core.graph.m)
 
 
-def broken_paths(core: Network, request: Request) -> tuple[cheapest.Candidate, Floats]:
+def broken_paths(core: Network, request: Request) -> tuple[Candidate, Floats]:
     """Likewise. A failed pivot means that the terminals are parted, so only such states need be drawn.
 
     An edge that hardly ever fails would hardly ever be counted, so no edge is drawn above some capacity.
@@ -79,14 +79,12 @@ def broken_paths(core: Network, request: Request) -> tuple[cheapest.Candidate, F
     floor = -least_terminal_cut(drawn, tree)
     routes = plan_routes(drawn, tree, floor, cheapest.patience(request))
     pivots = _pivots(core, drawn, routes.layout.element, _FAILED)
-    candidate = cheapest.with_pilot(unbiased.disjoint_routes(routes, request.seed, pivots), core)
-    cheapest.check_slack(candidate, floor, core, request)
+    candidate = with_pilot(unbiased.disjoint_routes(routes, request.seed, pivots), core)
+    check_slack(candidate, floor, core, request)
     return candidate, drawn.capacity
 
 
-def by_counting(
-    candidate: cheapest.Candidate, log_factor: Floats, request: Request
-) -> Generator[Bounds, None, None]:
+def by_counting(candidate: Candidate, log_factor: Floats, request: Request) -> Generator[Bounds, None, None]:
     estimator, seen, due = candidate.estimator, NO_TRIALS, float(_FEWEST_TRIALS)
     looks = itertools.count(1)
     with closing(request.run(estimator.job, growing_parts(candidate.pilot.work_each))) as batches:
@@ -119,7 +117,7 @@ def by_popping(
     job = Batches(
         ConnectedStates, (arcs, ratio_tables(arcs)[3], _pivots(core, drawn, None, _WORKING)), request.seed
     )
-    candidate = cheapest.with_pilot(unbiased.Estimator("cluster-popping", job, -math.inf, 0.0), core)
+    candidate = with_pilot(unbiased.Estimator("cluster-popping", job, -math.inf, 0.0), core)
     joined = reliability(drawn)
     with closing(by_counting(candidate, -log_survivals(drawn.capacity), request)) as narrowing:
         for bounds in narrowing:
@@ -130,6 +128,7 @@ def by_popping(
 
 def by_splitting(core: Network, request: Request) -> Generator[Bounds, None, None]:
     """Likewise between terminals, with no proof."""
+    warn_of_weak_edges(core)
     drawn = _strengthened(core)
     levels = weigh_levels(plan_levels(drawn), request)
     job = levels.job(request.seed, _pivots(core, drawn, levels.layout.element, _WORKING))

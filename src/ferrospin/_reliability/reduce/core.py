@@ -18,6 +18,7 @@ _STATES = 1 << 22  # for all blocks together: enough for a 10x10 grid, or 10 ver
 _TERMINAL_STATES = 4  # times as many, for the same graphs with terminals
 # A round must remove this share of the edges for another to follow, which keeps the total linear.
 _WORTHWHILE = 1 / 64
+_POINT = Network(adopt(np.empty((0, 2), np.int32), 1), np.empty(0))
 
 
 def joinable(network: Network, lineage: Lineage | None = None) -> Network | None:
@@ -31,7 +32,7 @@ def joinable(network: Network, lineage: Lineage | None = None) -> Network | None
 def uncertain(network: Network) -> Network | None:
     """`joinable`, without the edges whose fate is certain."""
     possible = joinable(network.keeping(network.capacity > 0))
-    return possible and possible.contracted(possible.certain())
+    return possible.contracted(sure) if possible and (sure := possible.certain()).any() else possible
 
 
 def reduce_exactly(network: Network, lineage: Lineage | None = None) -> tuple[float, Network]:
@@ -101,7 +102,8 @@ def _narrow_blocks(blocks: Network, lineage: Lineage | None) -> tuple[float, Net
     if lineage and importance is not None:
         own = block[blocks.graph.edges[:, 0]]
         lineage.solve(~unsolved[own], importance, -np.exp(losses[own]), int(hopeless.sum()))
-    return log_sum(losses[~unsolved & ~hopeless]), join_blocks(blocks, unsolved[block])
+    core = join_blocks(blocks, unsolved[block]) if unsolved.any() else _POINT
+    return log_sum(losses[~unsolved & ~hopeless]), core
 
 
 def _keeping(network: Network, kept: Mask, lineage: Lineage | None) -> Network:
