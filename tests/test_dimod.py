@@ -66,3 +66,12 @@ def test_without_dimod_the_error_says_how_to_install_it():
     code = "import sys; sys.modules['dimod'] = None; import ferrospin.dimod"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "pip install 'ferrospin[dimod]'" in run.stderr
+
+
+def test_mcmc_says_that_nothing_is_proven():
+    result = FerrospinSampler().sample_ising(
+        {0: 0.5}, {(0, 1): 1, (1, 2): 1, (0, 2): 1}, method="mcmc", seed=1
+    )
+    assert (result.info["method"], result.info["error_bound"]) == ("mcmc", None) and result.info[
+        "r_hat"
+    ] < 1.01

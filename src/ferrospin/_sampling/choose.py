@@ -3,6 +3,7 @@
 from functools import partial
 
 from ferrospin import _checks
+from ferrospin._engines.chains.mcmc import plan_mcmc
 from ferrospin._engines.kernels import Engine, RandomScan, SingleSpin, SweepScan
 from ferrospin._engines.paper.set_steps import plan_glauber, plan_jerrum_sinclair
 from ferrospin._engines.plan import Options, Plan, Row
@@ -63,6 +64,7 @@ ENGINES = (
     Row("single-spin", _plan_spins, patience=_spin_sweeps),
     Row("rejection", plan_rejection, patience=lambda _: 0),
     Row("elimination", plan_elimination),
+    Row("mcmc", plan_mcmc, "mcmc", SCANS),
     Row("glauber", plan_glauber, "glauber", SCANS, bonds=True),
     Row("jerrum-sinclair", plan_jerrum_sinclair, "jerrum-sinclair", SCANS, bonds=True),
 )
@@ -79,7 +81,7 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     rows, frustration = _asked_for(options), standard.frustration
     first = next((row for row in rows if row.serves(options, frustration)), None)
     if first is None:
-        raise _refusal(options, frustration)
+        raise _refusal(rows, options, frustration)
     if engine is None and first.needs_no_race(standard.reduction.problem):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
@@ -102,11 +104,9 @@ def _asked_for(options: Options) -> list[Row]:
     return rows
 
 
-def _refusal(options: Options, frustration: str) -> ValueError:
-    if not frustration:
-        return ValueError(
-            f"{options.engine or options.method!r} gives no bonds. Leave the choice to ferrospin."
-        )
+def _refusal(rows: list[Row], options: Options, frustration: str) -> ValueError:
+    if not any(row.bonds for row in rows):
+        return ValueError(f"the engine {rows[0].name!r} gives no bonds. Only those for ferromagnets do.")
     changed = (
         name
         for name in ("method", "bonds", "scan", "engine")

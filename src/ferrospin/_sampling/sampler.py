@@ -56,14 +56,15 @@ def sample(
         within one version of ferrospin. A passed generator advances.
     eps : float
         The error allowed. With ``method="exact"``, 0 turns contraction off.
-    method : {"exact", "glauber", "jerrum-sinclair"}
-        Coupling from the past; the paper's fixed number of Glauber steps; or the baseline, for which no
-        bound is explicit.
+    method : {"exact", "mcmc", "glauber", "jerrum-sinclair"}
+        Exact samples; a tempered run for each sample, with no proof; the paper's fixed number of Glauber
+        steps; or the baseline, for which no bound is explicit.
     scan : {"sweep", "random"}
         The order in which ``"exact"`` visits edges. ``"random"`` is much slower, and has the paper's
         bound on its running time.
     steps : int, optional
-        The step count of the other two methods. ``error_bound`` is ``None`` unless the proof covers it.
+        The sweeps of ``"mcmc"``, or the steps of the last two. ``error_bound`` is ``None`` unless the
+        proof covers it.
     bonds : bool
         Also return the open edges.
     workers : int, concurrent.futures.Executor or Dask Client
