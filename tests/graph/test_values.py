@@ -234,3 +234,39 @@ def test_a_rustworkx_layout_goes_by_node_index():
     layout = rx.circular_layout(graph)
     ax = fs.plot.spins(graph, {0: 1, 1: -1, 2: 1}, positions=layout)
     assert np.allclose(ax.collections[-1].get_offsets(), [layout[0], layout[2], layout[3]])
+
+
+def test_what_has_no_labels_goes_by_position_whatever_the_vertices_are_called():
+    graph, rows = fs.Graph([(0, 1), (1, 2)], labels=[2, 0, 1]), np.array([[1, 1, -1], [-1, 1, 1]])
+    for form in (xr.DataArray(rows), pl.DataFrame(rows)):
+        assert np.array_equal(values.states("spins", form, graph), rows)
+    assert on_vertices(xr.DataArray([5, 6, 7]), graph) == [5, 6, 7]
+    assert values.points("positions", pl.DataFrame({"x": [5, 6, 7], "y": [0, 0, 0]}), graph)[0] == [5, 0]
+
+
+def test_labels_count_wherever_they_are_kept():
+    assert MODEL.energy([pd.Series(STATE), STATE]) == pytest.approx([ENERGY] * 2)
+    assert on_vertices(xr.DataArray(WANTED[::-1], {"name": ("i", list("dcba"))}, "i")) == WANTED
+    ends = {"source": ("edge", list("ccba")), "target": ("edge", list("dacb"))}
+    assert on_edges(xr.DataArray(WANTED[::-1], ends, "edge")) == WANTED
+    assert on_edges({(*pair, f"road {value}"): value for pair, value in BY_PAIR.items()}) == WANTED
+    image = pd.DataFrame([[1, 2, 3], [4, 5, 6]])
+    assert on_vertices(image.iloc[::-1], fs.lattice((2, 3))) == [1, 2, 3, 4, 5, 6]
+    roads = table(p=[0.3, 0.3, 0.3, 0.001])
+    shuffled = pa.Table.from_pandas(roads.iloc[[3, 0, 2, 1]])
+    assert fs.reliability(shuffled, roads.p).value == pytest.approx(0.783216)
+    named_last = POINT_TABLE.reset_index()[["x", "y", "index"]]
+    assert np.array_equal(values.points("positions", named_last, GRAPH)[3], (3, 9))
+
+
+def test_pairs_of_numbers_that_are_not_the_edges_go_by_position():
+    given = pd.Series(WANTED, pd.MultiIndex.from_product([[0, 1], [0, 1]]))
+    with pytest.warns(UserWarning, match="matched by position"):
+        assert on_edges(given, fs.lattice(4)) == WANTED
+
+
+def test_only_the_table_s_own_rows_need_values():
+    with pytest.raises(ValueError, match=r"no value for the edge \('c', 'a'\)"):
+        fs.Ising(table(), coupling=pd.Series([1.0, 2, 3], [0, 1, 3]))
+    assert fs.Ising(table()[:3], coupling=pd.Series([1, 2, 3, np.nan])).energy([1, 1, 1]) == -6
+    assert fs.Ising(table(J=WANTED, j=2), coupling="J", weight="j").energy([1] * 4) == pytest.approx(-2)

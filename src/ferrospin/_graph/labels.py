@@ -104,8 +104,10 @@ def _rows(name: str, keys: list[Any], graph: Graph) -> list[int]:
         if len(ends := _ends(key)) != 2:
             raise Unmatched(f"{name} has the key {key!r}, which is not a pair of vertices", entry)
         u, v = (vertex_of(graph, end, name, entry) for end in ends)
-        keyed = derived(graph, _rows_by_key).get((min(u, v), max(u, v), key[2])) if len(key) == 3 else -1
-        if keyed is None or ((u, v) not in between and (v, u) not in between):
+        parallel = len(between.get((u, v), ())) + (u != v) * len(between.get((v, u), ()))
+        told_apart = len(key) == 3 and parallel > 1
+        keyed = derived(graph, _rows_by_key).get((min(u, v), max(u, v), key[2])) if told_apart else -1
+        if keyed is None or not parallel:
             raise Unmatched(f"{name} names {key!r}, which is not an edge", entry)
         pairs.append((u, v))
         rows.append(keyed)

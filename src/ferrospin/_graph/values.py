@@ -34,7 +34,7 @@ Values: TypeAlias = float | NDArray[np.float64]
 
 
 class _Labelled(NamedTuple):
-    keys: list[Any]
+    keys: list[Any]  #: empty if the values have no labels after all, or are in order already
     values: Any  #: a list for a mapping; otherwise an array whose first axis follows the keys
     index: Any = None  #: pandas's own form of the keys
 
@@ -48,7 +48,9 @@ def numbers(name: str, given: Any, graph: Graph, item: Item, source: Any = None)
     elif item == "vertex" and _has_sites(given, graph):
         given = _by_site(name, given, graph, 0)
     elif labelled := _labelled(given, graph, None):
-        given = _in_order(name, _finite(name, labelled), graph, item, edge_table(source), partial=True)
+        if item == "edge":
+            labelled = _beside(name, labelled, edge_table(source), graph)
+        given = _in_order(name, _finite(name, labelled), graph, item, partial=True)
     if isinstance(given, (list, tuple)) or np.ndim(given):
         return _checks.reals(name, given, count_of(graph, item), item)
     return _checks.real(name, given)
@@ -76,8 +78,10 @@ def by_vertex(name: str, given: Any, graph: Graph) -> dict[int, float]:
 
 def states(name: str, given: Any, graph: Graph, item: Item = "vertex") -> NDArray[Any]:
     """One state or an array of them, with the vertices (or edges) along the last axis."""
-    if item == "vertex" and graph._shape is not None and np.shape(given)[-1:] != (graph.n,):
-        axis = np.ndim(given) - len(graph._shape)
+    if isinstance(given, (list, tuple)) and given and _labelled(given[0], graph, None):
+        return np.array([states(name, each, graph, item) for each in given])
+    if item == "vertex" and graph._shape is not None and _shape(given)[-1:] != (graph.n,):
+        axis = len(_shape(given)) - len(graph._shape)
         if _has_sites(given, graph, axis):
             return _by_site(name, given, graph, axis)
     if labelled := _labelled(given, graph, -1 if item == "vertex" else None):
@@ -119,7 +123,7 @@ def by_colour(name: str, given: Any, graph: Graph, q: int, source: Any = None) -
         if isinstance(rows, list) or rows.dtype == object:
             checked = [_row(f"{name}[{key!r}]", row, q) for key, row in zip(keys, rows, strict=True)]
             labelled = labelled._replace(values=checked if isinstance(rows, list) else np.array(checked))
-        given = _in_order(name, labelled, graph, "vertex", partial=True) if keys else 0.0
+        given = _in_order(name, labelled, graph, "vertex", partial=True) if len(rows) else 0.0
     return _colour_array(name, given, graph, q)
 
 
@@ -181,16 +185,28 @@ def _colour_columns(name: str, table: Table, q: int) -> _Labelled:
         rows = rows[:, np.argsort(list(map(int, headings)))]
     if first:
         return _Labelled(table.column(0).tolist(), list(rows))
-    return _Labelled(list(range(table.size)) if table.rows is None else table.rows.tolist(), rows)
+    return _Labelled([] if table.rows is None else table.rows.tolist(), rows)
 
 
 def _has_sites(given: Any, graph: Graph, axis: int = 0, coordinates: bool = False) -> bool:
     """Whether the axes from ``axis`` on are those of a lattice of two dimensions or more."""
     sides = graph._shape or ()
-    return len(sides) > 1 and axis >= 0 and np.shape(given)[axis : -1 if coordinates else None] == sides
+    return len(sides) > 1 and axis >= 0 and _shape(given)[axis : -1 if coordinates else None] == sides
+
+
+def _shape(given: Any) -> tuple[int, ...]:
+    """What has none, such as a ragged list, is refused later, by its name."""
+    try:
+        return tuple(np.shape(given))
+    except (TypeError, ValueError):
+        return ()
 
 
 def _by_site(name: str, given: Any, graph: Graph, axis: int) -> NDArray[Any]:
+    if is_instance(given, "pandas", "DataFrame") and all(
+        {*labels} == {*range(len(labels))} for labels in given.axes
+    ):
+        given = given.sort_index().sort_index(axis=1)  # its labels are the sites' own
     _checks.unmasked(name, given)
     array = np.asarray(given)
     return array.reshape(*array.shape[:axis], graph.n, *array.shape[axis + len(graph._shape or ()) :])
@@ -205,9 +221,7 @@ def _labelled(given: Any, graph: Graph, axis: int | None) -> _Labelled | None:
     if is_instance(given, "xarray", "DataArray"):
         if given.ndim == 0 or (given.ndim > 1 and axis is None):
             return None
-        along = "vertex" if "vertex" in given.dims else given.dims[axis or 0]
-        index = given.get_index(along)
-        return _Labelled(index.tolist(), given.transpose(along, ...).to_numpy(), index)
+        return _along(given, "vertex" if "vertex" in given.dims else given.dims[axis or 0], graph)
     if table := as_table(given):
         return None if axis is None else _rows_of(table) if axis == 0 else _columns_of(table, graph)
     if hasattr(given, "items"):
@@ -217,9 +231,19 @@ def _labelled(given: Any, graph: Graph, axis: int | None) -> _Labelled | None:
     return None
 
 
+def _along(array: Any, dimension: Any, graph: Graph) -> _Labelled:
+    """A ``DataArray``'s labels are its index; or else its other coordinates there, if they hold vertices."""
+    values, index = array.transpose(dimension, ...).to_numpy(), array.indexes.get(dimension)
+    if index is not None:
+        return _Labelled(index.tolist(), values, index)
+    others = [each.to_numpy().tolist() for each in array.coords.values() if each.dims == (dimension,)]
+    ends = [labels for labels in others if all(names_one(graph, "vertex", label) for label in labels)]
+    return _Labelled(ends[0] if len(ends) == 1 else list(zip(*ends[:2], strict=True)), values)
+
+
 def _columns_of(table: Table, graph: Graph) -> _Labelled:
     """A header that was read from a file is text, whatever the labels are."""
-    keys = table.names
+    keys = [] if table.rows is None and counts_rows(table.names) else table.names
     if not any(names_one(graph, "vertex", key) for key in keys):
         by_text = {str(label): label for label in graph.labels}
         keys = [by_text.get(str(key), key) for key in keys]
@@ -227,33 +251,34 @@ def _columns_of(table: Table, graph: Graph) -> _Labelled:
 
 
 def _rows_of(table: Table) -> _Labelled:
-    """The labels are the index, or else a column before the two coordinates."""
-    if len(table.names) == 3:
-        return _Labelled(table.column(0).tolist(), table.array(1))
-    return _Labelled(list(range(table.size)) if table.rows is None else table.rows.tolist(), table.array())
+    """The labels are the index; or beside two coordinates, a column of text or a first one of integers."""
+    columns = [table.column(place) for place in range(len(table.names))]
+    keys = [] if table.rows is None else table.rows.tolist()
+    if len(columns) == 3 and counts_rows(keys):
+        text = [place for place, column in enumerate(columns) if column.dtype.kind in "OUS"]
+        if text or columns[0].dtype.kind in "iu":
+            keys = columns.pop(text[0] if text else 0).tolist()
+    return _Labelled(keys, np.column_stack(columns))
 
 
 def _finite(name: str, labelled: _Labelled) -> _Labelled:
     keys, values, _ = labelled
-    if isinstance(values, list) or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+    if keys and (
+        isinstance(values, list) or values.dtype.kind not in "biuf" or not np.isfinite(values).all()
+    ):
         checked = [_checks.real(f"{name}[{key!r}]", value) for key, value in zip(keys, values, strict=True)]
         return labelled._replace(values=checked if isinstance(values, list) else np.array(checked))
     return labelled
 
 
 def _in_order(
-    name: str,
-    labelled: _Labelled,
-    graph: Graph,
-    item: Item,
-    edges: Table | None = None,
-    partial: bool = False,
+    name: str, labelled: _Labelled, graph: Graph, item: Item, partial: bool = False
 ) -> NDArray[Any]:
     """The values in the graph's order. If ``partial``, vertices that are left out get 0."""
-    keys, values, index = labelled
+    keys, values, _ = labelled
     array, count = np.asarray(values), count_of(graph, item)
-    if item == "edge" and (entries := _beside(index, edges)) is not None:
-        return np.asarray(array[entries])
+    if len(array) > len(keys):
+        return array
     if not isinstance(values, list) and len(keys) == count and not _meant_as_labels(keys, graph, item):
         if not counts_rows(keys):
             wanted = "the vertices" if item == "vertex" else "pairs of vertices"
@@ -273,19 +298,28 @@ def _in_order(
     return ordered
 
 
-def _beside(index: Any, edges: Table | None) -> Any:
-    """The entry for each row of a table of edges, if the index has them all."""
+def _beside(name: str, labelled: _Labelled, edges: Table | None, graph: Graph) -> _Labelled:
+    """The values in the order of a table of edges, if they have its index."""
+    keys, values, index = labelled
     if index is None or edges is None or edges.rows is None:
-        return None
+        return labelled
     if index.equals(edges.rows):
-        return slice(None)
-    if not index.is_unique or index.nlevels != edges.rows.nlevels:
-        return None
-    entries = index.get_indexer(edges.rows)
-    return entries if (entries >= 0).all() else None
+        return _Labelled([], values)
+    if index.is_unique and index.nlevels == edges.rows.nlevels:
+        missing = (entries := index.get_indexer(edges.rows)) < 0
+        if not missing.any():
+            return _Labelled([], values[entries])
+        if len(keys) < graph.m and not missing.all():
+            raise Unmatched(f"{name} has no value for {name_of(graph, 'edge', int(missing.argmax()))}")
+    return labelled
 
 
 def _meant_as_labels(keys: list[Any], graph: Graph, item: Item) -> bool:
     """One name that fits shows it, and the others are slips. Numbers may be of rows, so all must fit."""
-    fits = (names_one(graph, item, key) for key in keys)
-    return all(fits) if all(type(key) is int for key in keys) else any(fits)
+    if not all(type(part) is int for key in keys for part in (key if type(key) is tuple else (key,))):
+        return any(names_one(graph, item, key) for key in keys)
+    try:
+        match("", keys, graph, item)
+    except Unmatched:
+        return item == "vertex" and all(names_one(graph, item, key) for key in keys)  # one is named twice
+    return True

@@ -27,15 +27,16 @@ def check_couplings(
         _warn_of_idle_name(graph, weight)
         if source is not graph and graph._weights is None and isinstance(found, float):
             _warn_of_unread_numbers(source, coupling is None)
-        if graph._weights is not None and not _names_weights(coupling, graph):
+        if graph._weights is not None and not _names_weights(coupling, found, graph):
             found = _times_weights(found, graph._weights)
     if not isinstance(found, float) and len(found) and (found == found[0]).all():
         found = float(found[0])
     return found, 1.0 if temperature is None else _checks.positive("temperature", temperature)
 
 
-def _names_weights(coupling: Given | None, graph: Graph) -> bool:
-    return isinstance(coupling, str) and coupling.lower() == (graph._origin.weight or "weight").lower()
+def _names_weights(coupling: Given | None, found: Values, graph: Graph) -> bool:
+    named = isinstance(coupling, str) and coupling.lower() == (graph._origin.weight or "weight").lower()
+    return named and bool(np.all(found == graph._weights))
 
 
 def _times_weights(coupling: Values, weights: NDArray[np.float64]) -> Values:

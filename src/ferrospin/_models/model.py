@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import copyreg
 from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
@@ -62,16 +63,17 @@ class Model:
         self._graph, self._prepared = as_graph(graph, weight), {}
 
     def __getstate__(self) -> tuple[Any, dict[str, Any]]:
-        return getattr(self, "__dict__", None), {name: getattr(self, name) for name in self._stored()}
+        names = copyreg._slotnames(type(self))  # type: ignore[attr-defined]
+        slots = {name: getattr(self, name) for name in names if name != "_prepared" and hasattr(self, name)}
+        return getattr(self, "__dict__", None), slots
 
     def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
-        self._prepared, slots = {}, {**_IF_ABSENT, **state[1]}
-        for name, value in {**(state[0] or {}), **{name: slots[name] for name in self._stored()}}.items():
+        """A slot may have come, or gone, since the pickle was made."""
+        slots = {
+            name: value for name, value in {**_IF_ABSENT, **state[1]}.items() if hasattr(type(self), name)
+        }
+        for name, value in {**(state[0] or {}), **slots, "_prepared": {}}.items():
             setattr(self, name, value)
-
-    def _stored(self) -> list[str]:
-        slots = (name for kind in type(self).__mro__ for name in vars(kind).get("__slots__", ()))
-        return [name for name in slots if name != "_prepared"]
 
     @property
     def graph(self) -> Graph:
