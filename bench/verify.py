@@ -27,6 +27,7 @@ SECTIONS = {
     "contraction": "contraction:contraction",
     "independence": "independence:independence",
     "estimates": "estimates:estimates",
+    "mcmc": "mcmc:mcmc",
     "reliability": "reliability:reliability",
     "generator": "generator:generator",
     "faults": "faults:faults",

@@ -75,6 +75,12 @@ def test_a_missing_size_is_asked_for_only_where_it_is_needed(call):
         call(MODELS["field"].model, method="mcmc")
 
 
+def test_a_long_sum_gives_way_to_chains_unless_they_would_need_it_too(monkeypatch):
+    monkeypatch.setattr("ferrospin._estimates.local._CHEAP", 0)
+    assert not fs.correlations(fs.Ising(fs.lattice((6, 6), False), coupling=0.3), 10, rng=1).exact
+    assert fs.correlations(glass((6, 6), 0.3, periodic=False), 10, rng=1).exact
+
+
 def test_the_same_test_rejects_a_coupling_that_is_off_by_a_tenth():
     case, wrong = MODELS["fixed"], ising(*SMALL["K5"], 0.33, fixed={1: -1}).model
     assert not covers(marginals(wrong, 1500, FALSE_ALARM, rng=1), true_marginals(case)).all()

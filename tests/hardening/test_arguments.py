@@ -10,6 +10,7 @@ import pytest
 
 import ferrospin as fs
 from ferrospin import _limits
+from support.averages import by_chains
 from support.calls import CALLS, fingerprint
 
 GRAPH = fs.lattice((4, 4))
@@ -24,8 +25,8 @@ SIZED = {
     "even_subgraphs": lambda model, size: fs.even_subgraphs(fs.Ising(model.graph, coupling=1), size, rng=1),
     "run": lambda model, size: fs.Chain(model, 1).run(size),
     "estimate": lambda model, size: fs.estimate(model, size, rng=1),
-    "marginals": lambda model, size: fs.marginals(model, size, rng=1),
-    "correlations": lambda model, size: fs.correlations(model, size, rng=1),
+    "marginals": lambda model, size: by_chains(fs.marginals)(model, size, rng=1),
+    "correlations": lambda model, size: by_chains(fs.correlations)(model, size, rng=1),
 }
 
 

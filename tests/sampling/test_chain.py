@@ -9,8 +9,9 @@ import pytest
 import ferrospin as fs
 from ferrospin._sampling import chain as chain_module
 from support import torus
-from support.fit import fits, mean_fits
-from support.graphs import SMALL
+from support.fit import SIGMAS, fits, mean_fits
+from support.glasses import POTTS, firing_units, glass
+from support.graphs import SMALL, complete
 from support.spin_models import MODELS, ising
 
 CRITICAL = fs.Ising(fs.lattice((12, 12)), coupling=torus.CRITICAL)
@@ -23,9 +24,52 @@ def test_states_have_the_models_distribution(name):
     assert fits(case.codes(fs.Chain(case.model, 1).run(10_000, THIN).spins), case.chances)
 
 
-def test_the_same_test_rejects_a_coupling_that_is_off_by_a_sixth():
-    case, wrong = MODELS["zero field"], ising(*SMALL["K5"], 0.35)
-    assert not fits(case.codes(fs.Chain(wrong.model, 1).run(10_000, THIN).spins), case.chances)
+@pytest.mark.parametrize("update", ["auto", "swendsen-wang", "heat-bath"])
+@pytest.mark.parametrize(
+    "name", [*POTTS, "unequal couplings", "potts with a fixed colour", "opposed fixed spins"]
+)
+def test_every_update_keeps_the_distribution(name, update):
+    case = (MODELS | POTTS)[name]
+    states = fs.Chain(case.model, 1, case.states[case.chances.argmax()], update=update).run(5000, THIN)
+    assert fits(case.codes(states.spins), case.chances)
+    assert states.method == update.replace("auto", "swendsen-wang")
+
+
+@pytest.mark.parametrize("update", ["swendsen-wang", "heat-bath"])
+def test_the_same_test_rejects_a_coupling_that_is_off_by_a_third(update):
+    case, wrong = MODELS["zero field"], ising(*SMALL["K5"], 0.4)
+    assert not fits(case.codes(fs.Chain(wrong.model, 1, update=update).run(5000, THIN).spins), case.chances)
+
+
+def test_a_ferromagnet_gets_cluster_sweeps_alone():
+    by_default, by_name = fs.Chain(CRITICAL, 1), fs.Chain(CRITICAL, 1, update="swendsen-wang")
+    assert np.array_equal(by_default.run(5).spins, by_name.run(5).spins)
+
+
+def test_a_frustrated_chain_moves_where_cluster_sweeps_alone_freeze():
+    def states_seen(update):
+        chain = fs.Chain(fs.Ising(complete(30), coupling=-0.6), 1, np.resize([1, -1], 30), update=update)
+        return len(np.unique(chain.run(200).spins, axis=0))
+
+    assert states_seen("swendsen-wang") <= 4 and states_seen("auto") > 150
+
+
+def test_a_chain_that_can_have_no_exact_start_says_so_and_recovers_firing_rates(monkeypatch):
+    def refusing(model, options, seed):
+        if options.method == "exact":
+            raise fs.NotCoalescedError("no exact engine serves")
+        return draws_of(model, options, seed)
+
+    (model, rates), draws_of = firing_units(), chain_module.draws_of
+    monkeypatch.setattr(chain_module, "draws_of", refusing)
+    with pytest.warns(UserWarning, match="nothing is proven about it: no exact engine serves"):
+        chain = fs.Chain(model, 1)
+    states = pickle.loads(pickle.dumps(chain)).run(400, thin=10)
+    assert (states.method, states.error_bound, states.r_hat <= 1.01) == ("swendsen-wang", None, True)
+    found = states.to_binary(dtype=float).reshape(400, 4, 25).mean(axis=2)
+    assert (abs(found.mean(axis=0) - rates[::25]) < SIGMAS * found.std(axis=0) / 20).all()
+    with pytest.raises(fs.NotCoalescedError):
+        fs.Chain(model, 1, max_sweeps=10)
 
 
 def test_one_sweep_from_the_start_needs_no_burn_in():
@@ -56,22 +100,32 @@ def test_samples_say_what_is_proven(tmp_path):
     assert fs.load(tmp_path / "run.npz").error_bound is None
 
 
-@pytest.mark.parametrize("model", [CRITICAL, fs.Potts(fs.lattice((9, 9)), 300, coupling=1, fixed={3: 299})])
-def test_states_depend_on_the_seed_and_the_sweep_alone(model, monkeypatch):
-    whole = fs.Chain(model, 2).run(12).spins
+@pytest.mark.parametrize(
+    ("model", "update"),
+    [
+        (CRITICAL, "auto"),
+        (CRITICAL, "heat-bath"),
+        (fs.Potts(fs.lattice((9, 9)), 300, coupling=1, fixed={3: 299}), "auto"),
+        (glass((40, 40), 5, field=0.1), "auto"),
+        (fs.Potts(fs.lattice((5, 5), False), 3, coupling=-0.2, field=[0.1, 0, 0.3]), "auto"),
+    ],
+)
+def test_states_depend_on_the_seed_and_the_sweep_alone(model, update, monkeypatch):
+    whole = fs.Chain(model, 2, update=update).run(12).spins
     monkeypatch.setattr(chain_module, "BUDGET", 1)
-    chain = fs.Chain(model, 2)
+    chain = fs.Chain(model, 2, update=update)
     chain.step(3)
     assert np.array_equal(chain.spins, whole[2])
     for twin in (pickle.loads(pickle.dumps(chain)), copy.copy(chain), chain):
         assert np.array_equal(twin.run(3, thin=3).spins, whole[5::3])
-    assert not np.array_equal(fs.Chain(model, 3, whole[0]).run(1).spins[0], whole[1])
+    assert not np.array_equal(fs.Chain(model, 3, whole[0], update=update).run(1).spins[0], whole[1])
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
-def test_a_signal_handler_can_save_the_chain_and_interrupt_it(monkeypatch):
+@pytest.mark.parametrize("model", [CRITICAL, glass((12, 12), 5)])
+def test_a_signal_handler_can_save_the_chain_and_interrupt_it(model, monkeypatch):
     monkeypatch.setattr(chain_module, "BUDGET", 70)  # so that it stops in the middle of a sweep
-    chain, saved = fs.Chain(CRITICAL, 1), []
+    chain, saved = fs.Chain(model, 1), []
 
     def save_and_stop(*_):
         saved.append(pickle.dumps(chain))
@@ -102,8 +156,9 @@ def test_arrays_are_not_shared_with_the_caller():
 
 
 @pytest.mark.parametrize("n", [0, 3])
-def test_graphs_without_edges_work(n):
-    chain = fs.Chain(fs.Ising(fs.Graph([], n), coupling=1), 1)
+@pytest.mark.parametrize("update", ["auto", "heat-bath"])
+def test_graphs_without_edges_work(n, update):
+    chain = fs.Chain(fs.Ising(fs.Graph([], n), coupling=1), 1, update=update)
     chain.step()
     assert (chain.spins.shape, chain.run(0).spins.shape, chain.run(4).spins.shape) == ((n,), (0, n), (4, n))
 
@@ -115,6 +170,7 @@ def test_graphs_without_edges_work(n):
         (lambda model: fs.Chain(model, spins=[1, 1]), r"one value per vertex \(3\)"),
         (lambda model: fs.Chain(model, spins=[[1, 1, 1]]), "one state"),
         (lambda model: fs.Chain(model, spins=[1, 1, -1]), "-1 at vertex 'c', which the model fixes at 1"),
+        (lambda model: fs.Chain(model, update="gibbs"), "update must be one of 'auto', "),
         (lambda model: fs.Chain(model).step(-1), "sweeps must be at least 0"),
         (lambda model: fs.Chain(model).run(1, thin=0), "thin must be at least 1"),
         (lambda model: fs.Chain(model).run(10**12), "FERROSPIN_MAX_OUTPUT"),

@@ -17,7 +17,7 @@ def by_chains(call):
 
     @functools.wraps(call)
     def sampled(*arguments, **options):
-        with mock.patch("ferrospin._estimates.local._CHEAP", -1):
+        with mock.patch("ferrospin._estimates.local._summed", lambda *_: None):
             return call(*arguments, **options)
 
     return sampled

@@ -6,6 +6,7 @@ Each takes a graph and a `size`, which its running time grows with. Those in `TH
 import numpy as np
 
 import ferrospin as fs
+from support.averages import by_chains
 
 
 def plain(graph):
@@ -56,9 +57,11 @@ THREADED = {
     "sample, random scan": _sampling(plain, scan="random"),
     "sample, glauber": _stepping("glauber"),
     "sample, jerrum-sinclair": _stepping("jerrum-sinclair"),
+    "sample, mcmc": _sampling(frustrated, method="mcmc", steps=40),
     "estimate": _averaging(fs.estimate),
-    "marginals": _averaging(fs.marginals),
-    "correlations": _averaging(fs.correlations),
+    "marginals": _averaging(by_chains(fs.marginals)),
+    "correlations": _averaging(by_chains(fs.correlations)),
+    "probabilities": _averaging(by_chains(fs.probabilities)),
     "log_partition": lambda graph, size, **options: fs.log_partition(
         plain(graph), graph.m / 10 / size**0.6, 0.5, rng=1, **options
     ),

@@ -35,12 +35,13 @@ def small_glass(temperature):
 def firing_units(groups=4, size=25):
     """Sparsely firing 0/1 units, all coupled, and their exact rates.
 
-    A weight depends only on the two units' groups, so Z is a sum over how many fire in each.
+    A weight depends only on the two units' groups, so Z is a sum over how many fire in each. Each group
+    excites the others and holds itself back, so a bounding chain never rules out that all fire.
     """
     rng, group = np.random.default_rng(3), np.repeat(np.arange(groups), size)
-    between = rng.normal(-0.05, 0.2, (groups, groups))
-    between = (between + between.T) / 2 - np.diag(np.diag(between) + 0.3)
-    bias = np.linspace(-3, -1.5, groups)
+    between = rng.normal(0.14, 0.05, (groups, groups))
+    between = (between + between.T) / 2 - np.diag(np.diag(between) + 0.6)
+    bias = np.linspace(-3.2, -2.2, groups)
     counts = np.indices((size + 1,) * groups).reshape(groups, -1).T
     pairs = (((counts @ between) * counts).sum(axis=1) - counts @ np.diag(between)) / 2
     chances = softmax(pairs + counts @ bias - (gammaln(counts + 1) + gammaln(size - counts + 1)).sum(axis=1))

@@ -113,6 +113,12 @@ class Chains:
         return Outcome(tally.result, observed, spins[0].copy(), self.draws.plan.r_hat)
 
 
+def starts_of(model: Model, size: int, options: Options) -> Draws:
+    # Contraction may change any start at all with a chance that is negligible beside delta.
+    eps = min(1e-9, options.delta * 1e-4 / size)
+    return draws_of(model, options.starts._replace(eps=eps), options.seed)
+
+
 def run_chains(
     model: Model,
     moves: Moves,
@@ -126,9 +132,7 @@ def run_chains(
     workers = options.workers
     seconds, what = size * SWEEPS * sweep_seconds(model), f"size={size} asks for {size * SWEEPS:,} sweeps"
     _limits.check_duration(seconds, what, "Lower size, raise workers", workers, size)
-    # Contraction may change any start at all with a chance that is negligible beside delta.
-    eps = min(1e-9, options.delta * 1e-4 / size)
-    draws = draws_of(model, options.starts._replace(eps=eps), options.seed)
+    draws = starts_of(model, size, options)
     most = draws.share(size, workers, _SAMPLES_PER_CHAIN)
     parts = split(0, size, min(most, _MOST_OBSERVED) if observables else most)
     job = Chains(draws, moves, make_tally, observables, dtype)

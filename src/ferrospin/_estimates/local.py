@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _limits
 from ferrospin._engines.chains.moves import Moves, moves_of
-from ferrospin._estimates.chains import Options, check_options, run_chains, stay
+from ferrospin._estimates.chains import Options, check_options, run_chains, starts_of, stay
 from ferrospin._estimates.kernels import SWEEPS, Colours, Pairs, Tally
 from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._graph.graph import Graph
@@ -56,7 +56,7 @@ def probabilities(
     ----------
     size : int, optional
         The number of chains, which only a graph that is too wide needs. Given one, chains also replace an
-        exact sum that would take more than a moment.
+        exact sum that would take more than a moment, unless their starts need the same sum.
     model, delta, method, steps, rng, workers, max_sweeps, progress
         As for ``estimate``. ``method="mcmc"`` runs chains however narrow the graph is.
 
@@ -75,7 +75,7 @@ def probabilities(
     if problem.is_symmetric() or n * (q - 1) == 0:
         return Estimate._exactly(np.full((n, q), 1 / q), "symmetry")
     columns = spins.colours([-1, 1] if spins.signed else np.arange(q))
-    if (chances := _summed(partial(exact_probabilities, problem), options)) is not None:
+    if (chances := _summed(model, partial(exact_probabilities, problem), options)) is not None:
         return Estimate._exactly(chances[:, columns], "elimination")
     least, most = np.zeros((n, q)), np.ones((n, q))
     most[list(problem.fixed)] = 0
@@ -125,7 +125,7 @@ def marginals(
     if problem.is_symmetric():
         return Estimate._exactly(np.zeros(n), "symmetry")
     colour = 0 if spins.signed else _fixed_colour(problem)
-    if (chances := _summed(partial(exact_probabilities, problem), options)) is not None:
+    if (chances := _summed(model, partial(exact_probabilities, problem), options)) is not None:
         return Estimate._exactly(_mean_spin(chances[:, colour], spins.q), "elimination")
     # A marginal is the correlation with a fixed vertex, such as the ghost.
     moves = moves_of(model)
@@ -173,7 +173,7 @@ def correlations(
     known = _known(problem, ends)
     if not np.isnan(known).any():
         found = Estimate._exactly(known, "constant")
-    elif (chances := _summed(partial(exact_agreements, problem, ends), options)) is not None:
+    elif (chances := _summed(model, partial(exact_agreements, problem, ends), options)) is not None:
         found = Estimate._exactly(_mean_spin(chances, q), "elimination")
     else:
         found = _correlate(model, moves_of(model), ends, options)
@@ -184,10 +184,15 @@ def correlations(
     return _mapped(found, lambda flat: flat[place])
 
 
-def _summed(exactly: Callable[..., Floats | None], options: Options) -> Floats | None:
+def _summed(model: Model, exactly: Callable[..., Floats | None], options: Options) -> Floats | None:
     if options.starts.method != "exact":
         return None
-    return exactly() if options.size is None else exactly(most=_CHEAP)
+    if options.size is None:
+        return exactly()
+    chances = exactly(most=_CHEAP)
+    if chances is None and starts_of(model, options.size, options).engine == "elimination":
+        return exactly()  # since chains would need the same tables
+    return chances
 
 
 def _correlate(model: Model, moves: Moves, pairs: NDArray[np.int32], options: Options) -> Estimate:
