@@ -1,11 +1,13 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from ferrospin._engines.chains.wiring import Wiring
+from ferrospin._engines.spins.block_tables import BlockTables
+from ferrospin._engines.spins.free_part import FreePart
 from ferrospin._models.model import Spins
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.reduction import Reduction
@@ -38,6 +40,27 @@ class SweepMeeting(Engine): ...
 
 @disjoint_base
 class SingleSpin(Engine): ...
+
+@final
+class ColourSets(Engine):
+    def __init__(self, reduction: Reduction, max_sweeps: int | None, part: FreePart) -> None: ...
+
+@final
+class Carver:
+    def __init__(self, tables: BlockTables, most_entries: int) -> None: ...
+
+@disjoint_base
+class Blocks(Engine):
+    def __init__(
+        self,
+        reduction: Reduction,
+        max_sweeps: int | None,
+        tables: BlockTables,
+        covers: Sequence[tuple[int, int]],
+        most_cost: int,
+    ) -> None: ...
+    @property
+    def blocks(self) -> list[list[int]]: ...
 
 @disjoint_base
 class Rejection(Engine):

@@ -1,1 +1,1 @@
-"""The engine for frustrated models: coupling from the past on single spins."""
+"""Engines for models that are no ferromagnets: coupling from the past on single spins, and on blocks."""
