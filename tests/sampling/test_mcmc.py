@@ -1,4 +1,5 @@
 import pickle
+import signal
 import warnings
 
 import numpy as np
@@ -82,6 +83,18 @@ def test_a_sample_and_r_hat_depend_on_neither_the_batch_nor_the_workers_nor_paus
         drawn(plan.make_kernel(), COLD.model, 2, budget, bonds=False) for budget in (1, 2**40)
     )
     assert np.array_equal(paused.spins, unpaused.spins)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+@pytest.mark.parametrize("model", [glass((40, 40), 0.3), COLD.model], ids=["in the trials", "in a run"])
+def test_ctrl_c_ends_a_long_call(model):
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.15)
+        with pytest.raises(KeyboardInterrupt):
+            mcmc(model, 1, steps=10**9)
+    finally:
+        signal.signal(signal.SIGVTALRM, before)
 
 
 @pytest.mark.parametrize("steps", [40, 100, 1000])

@@ -57,7 +57,6 @@ THREADED = {
     "sample, random scan": _sampling(plain, scan="random"),
     "sample, glauber": _stepping("glauber"),
     "sample, jerrum-sinclair": _stepping("jerrum-sinclair"),
-    "sample, mcmc": _sampling(frustrated, method="mcmc", steps=40),
     "estimate": _averaging(fs.estimate),
     "marginals": _averaging(by_chains(fs.marginals)),
     "correlations": _averaging(by_chains(fs.correlations)),
