@@ -32,7 +32,12 @@ def short_race(monkeypatch):
         (glass((30, 30), 6), "single-spin"),
         (fs.Ising(complete(12), coupling=-1), "elimination"),
         (glass((10, 10), 0.01, False), "elimination"),
+        (
+            fs.Ising(fs.lattice((32, 32)), coupling=0.9, field=np.random.default_rng(1).normal(size=1024)),
+            "blocks",
+        ),
         (fs.Potts(fs.lattice((30, 30)), 3, coupling=0.5), "sweep"),
+        (fs.Potts(fs.lattice((30, 30)), 3, coupling=-0.2, field=[1, 0, 0]), "single-spin"),
         (fs.Potts(complete(7), 5, coupling=-9), "elimination"),
     ],
 )

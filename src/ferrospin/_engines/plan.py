@@ -47,6 +47,3 @@ class Row(NamedTuple):
 
     def serves(self, options: Options, frustration: str) -> bool:
         return not frustration if self.bonds else not options.bonds
-
-    def needs_no_race(self, problem: SpinProblem) -> bool:
-        return self.patience is None or self.quick(problem)

@@ -4,10 +4,11 @@ from functools import partial
 
 from ferrospin import _checks
 from ferrospin._engines.chains.mcmc import plan_mcmc
-from ferrospin._engines.kernels import Engine, RandomScan, SingleSpin, SweepScan
+from ferrospin._engines.kernels import Engine, RandomScan, SweepScan
 from ferrospin._engines.paper.set_steps import plan_glauber, plan_jerrum_sinclair
 from ferrospin._engines.plan import Options, Plan, Row
 from ferrospin._engines.rejection.plan import plan_rejection
+from ferrospin._engines.spins.plans import plan_blocks, plan_single_spins, surely_quick
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._exact.plan import plan_elimination
 from ferrospin._graph.graph import Graph
@@ -30,15 +31,14 @@ def _plan_bonds(kernel: type[Engine], reduction: Reduction, options: Options) ->
     return Plan(partial(kernel, reduction, options.max_sweeps), 16 * graph.m + graph.n, reduction.error_bound)
 
 
-def _plan_spins(reduction: Reduction, options: Options) -> Plan | str:
-    graph = reduction.problem.graph
-    if reduction.problem.q != 2:
-        return "it needs q = 2"
-    return Plan(partial(SingleSpin, reduction, options.max_sweeps), 32 * graph.n + 8 * graph.m, 0.0)
-
-
 def _second_order(problem: SpinProblem) -> bool:
     return problem.q <= 2
+
+
+def _proven_quick(problem: SpinProblem) -> bool:
+    return problem.graph.m > 2000 and surely_quick(
+        problem
+    )  # on fewer edges a pilot costs less than the proof
 
 
 def _bond_sweeps(graph: Graph) -> int:
@@ -61,7 +61,8 @@ ENGINES = (
         _second_order,
         _bond_sweeps,
     ),
-    Row("single-spin", _plan_spins, patience=_spin_sweeps),
+    Row("single-spin", plan_single_spins, quick=_proven_quick, patience=_spin_sweeps),
+    Row("blocks", plan_blocks, patience=_spin_sweeps),
     Row("rejection", plan_rejection, patience=lambda _: 0),
     Row("elimination", plan_elimination),
     Row("mcmc", plan_mcmc, "mcmc", SCANS),
@@ -82,7 +83,9 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     first = next((row for row in rows if row.serves(options, frustration)), None)
     if first is None:
         raise _refusal(rows, options, frustration)
-    if engine is None and first.needs_no_race(standard.reduction.problem):
+    if engine is None and (
+        first.patience is None or (first.bonds and first.quick(standard.reduction.problem))
+    ):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
         cause, known = _cause(frustration, options), prepared(model, _choices)

@@ -22,8 +22,9 @@ from ferrospin._reduce.reduction import Reduction
 from ferrospin._reduce.standard import Standard, standardised
 from ferrospin._sampling.pilot import Pilot, Wait
 
-_HEAD_START = 64  # sweeps within which the first engine is taken without a race
-_SUCCESSES = 3  # one could be luck
+_HEAD_START = 128  # sweeps within which the first engine is taken without a race
+_SUCCESSES = 2  # one could be luck
+_GROWTH = 1.5
 _BATCH = 20  # the samples among which a set-up counts as shared
 _NARROW = "elimination"
 
@@ -37,7 +38,7 @@ def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: s
     """An engine's name; or two joined by ``+``, if the first takes the narrow components."""
     reduction, problem = standard.reduction, standard.reduction.problem
     serving = [row for row in rows if row.serves(options, standard.frustration)]
-    if serving[0].needs_no_race(problem):
+    if serving[0].patience is None or serving[0].quick(problem):
         return serving[0].name
     wait = Wait(lambda: f"no exact engine is quick here, and a trial run goes on, since {cause}")
     pilots: dict[Row, Pilot] = {}
@@ -88,10 +89,10 @@ def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
 
 
 def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> Row | None:
-    """All get the same work, which doubles until one has had its successes or could have afforded them."""
+    """All get the same work, which grows until one has had its successes or could have afforded them."""
     work, most = float(graph.n + graph.m + 64), race_work(graph)
-    while work < most and _SUCCESSES * min(prices.values(), default=math.inf) > 2 * work:
-        work = min(2 * work, most)
+    while work < most and _SUCCESSES * min(prices.values(), default=math.inf) > _GROWTH * work:
+        work = min(_GROWTH * work, most)
         for row, pilot in pilots.items():
             if pilot.run(work, _SUCCESSES):
                 return row
