@@ -43,26 +43,35 @@ class Network(NamedTuple):
     def vertex_capacities(self) -> Floats:
         return np.full(self.graph.n, math.inf) if self.vertex_capacity is None else self.vertex_capacity
 
-    def with_vertices(self, terminal: Mask, capacity: Floats) -> "Network":
-        if terminal.all():
+    def with_edges(self, edges: Vertices, capacity: Floats) -> "Network":
+        return Network(adopt(edges, self.graph.n), capacity, self.terminal, self.vertex_capacity)
+
+    def with_vertices(self, terminal: Mask, capacity: Floats | None) -> "Network":
+        if np.count_nonzero(terminal) == len(terminal):
             return Network(self.graph, self.capacity)
-        capacity = np.where(terminal, math.inf, capacity)
-        return Network(self.graph, self.capacity, terminal, capacity if capacity.min() < math.inf else None)
+        if capacity is not None:
+            capacity = np.where(terminal, math.inf, capacity)
+            capacity = capacity if capacity.min() < math.inf else None
+        return Network(self.graph, self.capacity, terminal, capacity)
+
+    def with_vertices_of(self, other: "Network", origin: Mask | Vertices) -> "Network":
+        """With the terminals and the capacities of these vertices of another network."""
+        if other.terminal is None:
+            return self
+        capacity = other.vertex_capacity
+        return self.with_vertices(other.terminal[origin], None if capacity is None else capacity[origin])
 
     def keeping(self, kept: Mask) -> "Network":
         """With only these edges."""
-        if kept.all():
+        if np.count_nonzero(kept) == len(kept):
             return self
-        graph = adopt(self.graph.edges.compress(kept, axis=0), self.graph.n)
-        return self._replace(graph=graph, capacity=self.capacity[kept])
+        return self.with_edges(self.graph.edges.compress(kept, axis=0), self.capacity[kept])
 
     def restricted(self, kept: Mask) -> "Network":
         """With only these vertices. The others must have no edges."""
-        number = np.cumsum(kept, dtype=np.int32) - 1
-        network = Network(adopt(number.take(self.graph.edges), int(kept.sum())), self.capacity)
-        if self.terminal is None:
-            return network
-        return network.with_vertices(self.terminal[kept], self.vertex_capacities()[kept])
+        number = kept.cumsum(dtype=np.int32) - 1
+        graph = adopt(number.take(self.graph.edges), int(np.count_nonzero(kept)))
+        return Network(graph, self.capacity).with_vertices_of(self, kept)
 
     def renumbered(self, count: int, number: Vertices) -> "Network":
         """With vertex v as ``number[v]``, and without the edges that become loops.
@@ -90,14 +99,15 @@ class Network(NamedTuple):
 
     def reachable(self) -> Mask | None:
         """The vertices of the component that holds the terminals. None if they are in several."""
-        component = components(self.graph.n, self.graph.edges)[1]
+        count, component = components(self.graph.n, self.graph.edges)
+        if count == 1:
+            return np.ones(self.graph.n, bool)
         held = component if self.terminal is None else component[self.terminal]
         return component == held[0] if (held == held[0]).all() else None
 
     def simple(self) -> "Network":
         """With parallel edges merged, and each vertex's arcs in the order of their heads."""
-        edges, capacity = merge_parallel(self.arcs())
-        return self._replace(graph=adopt(edges, self.graph.n), capacity=capacity)
+        return self.with_edges(*merge_parallel(self.arcs()))
 
     def ranked(self) -> "Network":
         """Simple, and numbered in maximum-adjacency order from the strongest vertex. It must be connected."""

@@ -34,9 +34,9 @@ class Problem(NamedTuple):
         """
         u, v = self.graph.edges.T
         network, rows = Network(self.graph, capacities(self.failure)), u != v
-        if self.terminal is None and not self.vertex_failure.any():
-            return -math.inf, network.keeping(rows), rows
         terminal = network.terminals() if self.terminal is None else self.terminal
+        if not self.vertex_failure.any():
+            return -math.inf, network.keeping(rows).with_vertices(terminal, None), rows
         capacity = capacities(self.vertex_failure)
         rows &= (capacity[u] > 0) & (capacity[v] > 0)
         network = network.keeping(rows).with_vertices(terminal, capacity)
@@ -69,7 +69,7 @@ def read_problem(
     of_edges = values.probabilities("failure", failure, graph, "edge", source)
     of_vertices = values.probabilities("vertex_failure", vertex_failure, graph, "vertex", source)
     terminal = None if terminals is None else named_vertices("terminals", terminals, graph)
-    return Problem(graph, np.broadcast_to(of_edges, graph.m), np.broadcast_to(of_vertices, graph.n), terminal)
+    return Problem(graph, np.full(graph.m, of_edges), np.full(graph.n, of_vertices), terminal)
 
 
 def named_vertices(name: str, labels: Any, graph: Graph) -> Mask:

@@ -54,9 +54,10 @@ def separate_blocks(network: Network, lineage: Lineage | None = None) -> tuple[f
     blocks = Network(adopt(edges, len(origin)), network.capacity)
     if network.terminal is None:
         return -math.inf, blocks
-    capacity = network.vertex_capacities()
-    blocks = _keeping(blocks.with_vertices(essential[origin], capacity[origin]), useful[edges[:, 0]], lineage)
-    return log_total_loss(capacity[essential]), blocks.restricted(useful)
+    blocks = blocks.with_vertices_of(network._replace(terminal=essential), origin)
+    blocks = _keeping(blocks, useful[edges[:, 0]], lineage).restricted(useful)
+    capacity = network.vertex_capacity
+    return -math.inf if capacity is None else log_total_loss(capacity[essential]), blocks
 
 
 def join_blocks(blocks: Network, wanted: Mask) -> Network:
@@ -69,7 +70,7 @@ def join_blocks(blocks: Network, wanted: Mask) -> Network:
 def _block_starts(blocks: Network) -> tuple[Vertices, Vertices]:
     """Each vertex's block, and where each block's vertices start, and the last one's end."""
     count, block = components(blocks.graph.n, blocks.graph.edges)
-    return block, np.searchsorted(block, np.arange(count + 1)).astype(np.int32)
+    return block, block.searchsorted(np.arange(count + 1)).astype(np.int32)
 
 
 def _series_and_parallel(blocks: Network, lineage: Lineage | None) -> tuple[float, Network]:
@@ -83,9 +84,7 @@ def _series_and_parallel(blocks: Network, lineage: Lineage | None) -> tuple[floa
         if lineage:
             lineage.follow(heir, *shares.T)
         loss = log_add(loss, log_sum(losses))
-        blocks = _keeping(
-            blocks._replace(graph=adopt(edges, blocks.graph.n), capacity=capacity), kept, lineage
-        )
+        blocks = _keeping(blocks.with_edges(edges, capacity), kept, lineage)
         used = np.bincount(blocks.graph.edges.ravel(), minlength=blocks.graph.n) > 0
         blocks = _simple(blocks.restricted(used), lineage)
         if blocks.graph.m > before * (1 - _WORTHWHILE):
@@ -98,12 +97,12 @@ def _narrow_blocks(blocks: Network, lineage: Lineage | None) -> tuple[float, Net
     budget = _STATES if blocks.terminal is None else _STATES * _TERMINAL_STATES
     importance = np.zeros(blocks.graph.m) if lineage else None
     losses = solve_blocks(blocks.arcs(), starts, budget, importance)
-    unsolved, hopeless = np.isnan(losses), losses == math.inf
+    unsolved = np.isnan(losses)
     if lineage and importance is not None:
         own = block[blocks.graph.edges[:, 0]]
-        lineage.solve(~unsolved[own], importance, -np.exp(losses[own]), int(hopeless.sum()))
+        lineage.solve(~unsolved[own], importance, -np.exp(losses[own]), int((losses == math.inf).sum()))
     core = join_blocks(blocks, unsolved[block]) if unsolved.any() else _POINT
-    return log_sum(losses[~unsolved & ~hopeless]), core
+    return log_sum(losses[losses < math.inf]), core
 
 
 def _keeping(network: Network, kept: Mask, lineage: Lineage | None) -> Network:

@@ -13,7 +13,7 @@ from ferrospin._types cimport edge_t, vertex_t
 
 cdef enum:
     SLOTS = 16
-    CHEAP = 32    # states for each edge, at which the first order will do
+    CHEAP = 32    # states for each edge and each order tried, at which no more are
     STARTS = 16   # orders tried for a block that costs more
     CHOICES = 16  # neighbours compared for the next place in an order
     UNPLACED = -1
@@ -56,18 +56,20 @@ cdef class Order:
     cdef double choose(self, vertex_t low, vertex_t high, double limit) except -1 nogil:
         """Set `steps` for the block of these vertices. Returns their cost: over `limit` if none will do."""
         cdef edge_t size = (self.arcs.first[high] - self.arcs.first[low]) // 2
-        cdef double cost, least = self.follow(low, high, low, limit)
+        cdef double least = self.follow(low, high, low, limit), cost = least
         cdef vertex_t start, best = low
         cdef int attempt
-        if least <= <double>CHEAP * size:
-            return least
         for attempt in range(STARTS if size < 1000 else 2):
+            if least <= <double>CHEAP * size * (attempt + 1):
+                break
             # Where one order ended is a good guess at the rim of the graph.
             start = low + <vertex_t>(<double>(high - low) * attempt / STARTS) if attempt % 2 else self.latest
             cost = self.follow(low, high, start, min(least, limit))
             if cost < least:
                 least, best = cost, start
-        return self.follow(low, high, best, limit) if least <= limit else least
+        if least > limit or cost == least:
+            return least
+        return self.follow(low, high, best, limit)
 
     cdef double follow(self, vertex_t low, vertex_t high, vertex_t start, double limit) except -1 nogil:
         """Build the greedy order from `start`. Its cost is a guess at the states that it will visit."""

@@ -32,8 +32,8 @@ class Lineage:
 
     def merge(self, network: Network, simple: Network) -> None:
         """An edge matters as its bundle does, if the others in the bundle fail."""
-        keys = (np.sort(each.graph.edges) @ np.array([each.graph.n, 1]) for each in (simple, network))
-        heir = np.searchsorted(next(keys), next(keys))
+        key = np.array([network.graph.n, 1], np.int64)
+        heir = np.searchsorted(simple.graph.edges @ key, np.sort(network.graph.edges) @ key)
         perfect = network.capacity == math.inf
         own = np.where(perfect, 0, network.capacity)
         others = np.bincount(heir, own)[heir] - own
