@@ -256,6 +256,46 @@ def rare_failure(results):
     return table(["6x6 grid, failure 0.001, eps 0.05", "time"], rows)
 
 
+def exact_terminals(results):
+    rows = [
+        (
+            found["case"],
+            duration(found["seconds"]),
+            duration(found["graphillion"]),
+            found["speedup"],
+            found["importance"],
+        )
+        for found in results.all("reliability.exact_between_terminals")
+    ]
+    return table(
+        ["failure 0.1", "`reliability`", "graphillion", "times as fast", "`importance`, in reliabilities"],
+        rows,
+    )
+
+
+def sampled_terminals(results):
+    rows = [
+        (
+            found["case"],
+            f"{found['failure']:g}",
+            f"{found['value']:.2g}",
+            found["method"],
+            duration(found["seconds"]),
+            found["ratio"],
+        )
+        for found in results.all("reliability.sampled_between_terminals")
+    ]
+    return table(["eps 0.05", "failure", "`unreliability`", "method", "time", "in graphillion's 10x10"], rows)
+
+
+def tuned_popping(results):
+    rows = [
+        (found["case"], duration(found["seconds"]), duration(found["plain"]), found["speedup"])
+        for found in results.all("reliability.tuned_popping")
+    ]
+    return table(["eps 0.05", "`reliability`", "plain cluster popping", "times as fast"], rows)
+
+
 def complete_graphs(results):
     records = results.all("reliability.complete_graphs")
     rows = [

@@ -106,4 +106,30 @@ TARGETS = [
         1.3,
         _over("reliability.complete_graphs", key="exponent"),
     ),
+    Target(
+        "Exact reliability between terminals, against graphillion",
+        TIMES,
+        30,
+        _over("reliability.exact_between_terminals", min, "speedup"),
+        at_least=True,
+    ),
+    Target(
+        "Exact `importance` of all edges",
+        "reliabilities",
+        4,
+        _over("reliability.exact_between_terminals", key="importance"),
+    ),
+    Target(
+        "Sampled `unreliability` between terminals, slowest",
+        GRID,
+        5,
+        _over("reliability.sampled_between_terminals"),
+    ),
+    Target(
+        "Tiny reliabilities, against plain cluster popping",
+        TIMES,
+        5,
+        _over("reliability.tuned_popping", min, "speedup"),
+        at_least=True,
+    ),
 ]

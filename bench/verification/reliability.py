@@ -1,5 +1,6 @@
 """``reliability`` and ``unreliability``, by each method."""
 
+import math
 from fractions import Fraction
 from functools import partial
 
@@ -7,7 +8,14 @@ import ferrospin as fs
 from support.fit import FALSE_ALARM
 from support.graphs import complete
 from support.known_networks import GRAPHS, TRUTHS
-from support.reliability import complete_unreliability, log_of, random_network, sampled, true_reliability
+from support.reliability import (
+    complete_unreliability,
+    enumerated,
+    log_of,
+    random_network,
+    sampled,
+    true_reliability,
+)
 from verification.checks import Row, equal, interval, scaled, seed_of
 from verification.estimates import coverage_row, misses
 
@@ -28,6 +36,14 @@ _FORCED = [
     ("merge-process", "dodecahedron", 0.001, 0.008),
     ("paper", "3x3", 0.5, 0.03),
     ("paper", "dodecahedron", 0.5, 0.08),
+]
+# Method, whether the unreliability is wanted, a scale of the rare outcomes, whether vertices fail, and eps.
+_BETWEEN = [
+    ("monte-carlo", True, 0.5, True, 0.005),
+    ("disjoint-paths", True, 1e-6, False, 0.003),
+    ("disjoint-paths", True, 1e-6, True, 0.003),
+    ("merge-process", True, 1e-6, False, 0.008),
+    ("splitting", False, 0.125, True, 0.008),
 ]
 # Vertices of a complete graph, failure, whether the unreliability is wanted, and eps.
 _COMPLETE = [
@@ -51,10 +67,36 @@ def reliability(effort):
         run = partial(_run, _EDGES, _UNEQUAL / 2, True, method, 0.2, 0.05)
         subject = f"unreliability, {method}, eps = 0.2"
         yield coverage_row(subject, scaled(1000, effort), lambda rng, run=run: misses(run(rng), falls))
+    yield from _between_terminals(effort)
     for n, failure, complement, eps in _COMPLETE:
         apart = complete_unreliability(n, failure)
         truth = apart if complement else 1 - apart
         yield _row(f"K{n}", complete(n), failure, complement, "auto", truth, eps * loosen)
+
+
+def _between_terminals(effort):
+    for method, complement, scale, failing, eps in _BETWEEN:
+        failure = scale * _UNEQUAL if complement else 1 - scale * (1 - _UNEQUAL)
+        which = {
+            "terminals": [0, 3, 5],
+            "vertex_failure": [0, 0.3 * scale, 0.1 * scale, 0, 0.2 * scale, 0, 0] if failing else 0,
+        }
+        truth = enumerated(7, _EDGES, failure, **which)[complement]
+        subject = f"{'un' * complement}reliability, {method}: 3 terminals{', failing vertices' * failing}"
+        run = partial(sampled, _EDGES, failure, method, complement, **which)
+        found = run(eps * effort**-0.5, FALSE_ALARM, seed_of(subject))
+        logs = found.log_value, found.log_low, found.log_high, found.stderr / found.value
+        yield Row(
+            subject,
+            "enumeration",
+            f"eps = {eps * effort**-0.5:g}",
+            interval(*logs, math.log(truth), "relative"),
+        )
+        yield coverage_row(
+            f"{subject}, eps = 0.2",
+            scaled(1000, effort),
+            lambda rng, run=run, truth=truth: misses(run(0.2, 0.05, rng), truth),
+        )
 
 
 def _exact_row():
