@@ -23,8 +23,8 @@ from ferrospin._reduce.standard import Standard, standardised
 from ferrospin._sampling.pilot import Pilot, Wait
 
 _HEAD_START = 128  # sweeps within which the first engine is taken without a race
-_SUCCESSES = 2  # one could be luck
-_GROWTH = 1.5
+_SHORT = 2**22  # work within which one success could be luck, and a second costs little
+_GROWTH = 1.25
 _BATCH = 20  # the samples among which a set-up counts as shared
 _NARROW = "elimination"
 
@@ -89,12 +89,12 @@ def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
 
 
 def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> Row | None:
-    """All get the same work, which grows until one has had its successes or could have afforded them."""
+    """All get the same work, which grows until one has succeeded or could have afforded a sample."""
     work, most = float(graph.n + graph.m + 64), race_work(graph)
-    while work < most and _SUCCESSES * min(prices.values(), default=math.inf) > _GROWTH * work:
+    while work < most and min(prices.values(), default=math.inf) > work:
         work = min(_GROWTH * work, most)
         for row, pilot in pilots.items():
-            if pilot.run(work, _SUCCESSES):
+            if pilot.run(work, 2 if work < _SHORT else 1):
                 return row
     costs = prices | {row: pilot.sample_cost() for row, pilot in pilots.items() if pilot.successes}
     return min(costs, key=costs.__getitem__, default=None)
@@ -106,8 +106,9 @@ def _persist(pilots: dict[Row, Pilot], problem: SpinProblem, options: Options, c
     pilot, graph = pilots[row], problem.graph
     if options.max_sweeps is not None:
         return row
-    # In a field, or at a first-order transition, a droplet can end any deadlock at a stroke.
-    hopeless = pilot.is_stuck() and problem.is_symmetric() and problem.has_negative_couplings()
+    # In a field, or at a first-order transition, a droplet can end any deadlock. A dense graph has none.
+    no_droplets = problem.is_symmetric() or 4 * graph.m > graph.n**2
+    hopeless = no_droplets and problem.has_negative_couplings() and pilot.is_stuck()
     if not hopeless and row.patience and pilot.run(2**33 + 2**13 * graph.m, 1, row.patience(graph)):
         return row
     left = f"still had {pilot.disagreement:,.0f} undecided" if pilot.window else "had no success"
