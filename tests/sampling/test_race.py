@@ -33,7 +33,7 @@ def short_race(monkeypatch):
         (fs.Ising(complete(12), coupling=-1), "elimination"),
         (glass((10, 10), 0.01, False), "elimination"),
         (
-            fs.Ising(fs.lattice((32, 32)), coupling=0.9, field=np.random.default_rng(1).normal(size=1024)),
+            fs.Ising(fs.lattice((32, 32)), coupling=1.0, field=np.random.default_rng(1).normal(size=1024)),
             "blocks",
         ),
         (fs.Potts(fs.lattice((30, 30)), 3, coupling=0.5), "sweep"),

@@ -128,7 +128,13 @@ def _to_file(options: Namespace, suffix: str) -> None:
             pass
         draws = run.draws
         origin = layout.Origin(
-            run.model, draws.method, draws.plan.error_bound, draws.seed, options.start, draws.engine
+            run.model,
+            draws.method,
+            draws.plan.error_bound,
+            draws.seed,
+            options.start,
+            draws.engine,
+            draws.plan.r_hat,
         )
         sample_files.write(
             options.output, suffix, origin, columns, kept.batches, run.settings() | {"seed": str(run.seed)}
@@ -197,6 +203,7 @@ class _Run:
             "error_bound": plan.error_bound,
             "seed": self.seed,
             "start": options.start,
+            **({} if plan.r_hat is None else {"r_hat": plan.r_hat}),
             "mean_energy": energy,
             "mean_abs_magnetization": magnetization,
         }

@@ -81,9 +81,7 @@ class Together(Engine):
         in_other: NDArray[np.int32],
     ) -> None: ...
 
-@disjoint_base
 class RandomScan(Engine): ...
-
 class RandomMeeting(Engine): ...
 
 @disjoint_base

@@ -15,8 +15,7 @@ from ferrospin._formats.table import Table
 from ferrospin._formats.weights import BOOKKEEPING
 from ferrospin._graph.column_names import VERTEX_WORDS, named_ends
 from ferrospin._graph.graph import Graph
-from ferrospin._graph.labels import Item, count_of, find_vertex
-from ferrospin._graph.values import Unmatched, match
+from ferrospin._graph.labels import Item, Unmatched, count_of, find_vertex, match
 
 _HEADINGS = {
     "coupling": r"coupling|^j(_?ij)?$",

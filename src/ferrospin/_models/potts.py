@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
-from ferrospin._graph import values
+from ferrospin._graph.colour_values import by_colour
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
@@ -84,7 +84,7 @@ class Potts(SpinModel):
         super()._take(source, weight, given)
 
     def _check_field(self, field: Given, source: Any) -> Values:
-        return values.by_colour("field", field, self._graph, self._colours, source)
+        return by_colour("field", field, self._graph, self._colours, source)
 
     def _is_ferromagnet(self) -> bool:
         """Whether it has no field, no negative coupling, and at most one fixed colour."""
