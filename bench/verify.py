@@ -24,6 +24,7 @@ SECTIONS = {
     "tori": "tori:tori",
     "elimination": "elimination:elimination",
     "rejection": "rejection:rejection",
+    "blocks": "blocks:blocks",
     "contraction": "contraction:contraction",
     "independence": "independence:independence",
     "estimates": "estimates:estimates",

@@ -1,7 +1,8 @@
 """Denoising a binary image with exact samples of its posterior.
 
 The prior is an Ising model, in which neighbouring pixels tend to agree. Each noisy pixel adds a field
-towards its own value. Fields of both signs make ferrospin use single-spin coupling from the past.
+towards its own value. Whole patches of the image are then in doubt, so ferrospin resamples blocks of
+pixels at once, in coupling from the past.
 
     python denoise.py [--small]
 """
@@ -12,8 +13,8 @@ import numpy as np
 
 import ferrospin as fs
 
-FLIP_CHANCE = 0.1
-COUPLING = 0.6
+FLIP_CHANCE = 0.2
+COUPLING = 1.0
 
 
 def picture(side):
@@ -46,7 +47,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--small", action="store_true", help="a quick run that checks its answer")
     small = parser.parse_args().small
-    side, size = (64, 51) if small else (256, 201)
+    side, size = (64, 21) if small else (128, 101)
 
     rng = np.random.default_rng(1)
     clean = picture(side)

@@ -21,14 +21,26 @@ def glass(strength):
     return fs.Ising(GRID, coupling=0.9 * strength * SIGNS, field=0.01)
 
 
+def random_fields(strength):
+    """Too wide for one block."""
+    field = np.random.default_rng(1).normal(0, 0.3, 5**3)
+    return fs.Ising(fs.lattice((5, 5, 5)), coupling=0.55 * strength, field=field)
+
+
+def potts_glass(strength):
+    return fs.Potts(GRID, 3, coupling=strength * SIGNS, field=[0.2, 0, 0.1])
+
+
 CASES = {
     "sweep": (ferromagnet, {}),
     "random scan": (ferromagnet, {"scan": "random"}),
     "single spin": (glass, {"engine": "single-spin"}),
+    "colour sets": (potts_glass, {"engine": "single-spin"}),
+    "blocks": (random_fields, {"engine": "blocks"}),
     "glauber": (ferromagnet, {"method": "glauber", "steps": 1000}),
     "jerrum-sinclair": (ferromagnet, {"method": "jerrum-sinclair", "steps": 20_000}),
 }
-EXACT = ["sweep", "random scan", "single spin"]
+EXACT = ["sweep", "random scan", "single spin", "colour sets", "blocks"]
 
 
 def kernel_for(name, strength=0.4, **more):
@@ -37,7 +49,7 @@ def kernel_for(name, strength=0.4, **more):
 
 
 def rows_of(name, kernel, size=8, **options):
-    return drawn(kernel, CASES[name][0](0.4), size, bonds=name != "single spin", **options)
+    return drawn(kernel, CASES[name][0](0.4), size, bonds=CASES[name][0] is ferromagnet, **options)
 
 
 def retrained(name, strength, **more):

@@ -11,8 +11,8 @@ from ferrospin._portable cimport count_ones, trailing_zeros
 
 
 cdef enum:
-    LARGEST_BALL = 512
-    ROW_WORDS = 8
+    LARGEST_BALL = 256
+    ROW_WORDS = 4
 
 cdef struct BallOrder:
     int count

@@ -16,7 +16,7 @@ class BlockTables(NamedTuple):
     """Kernels only read it, so threads share one. A *spin* is a colour, or the other if ``flipped``."""
 
     adjacency: tuple[NDArray[np.int32], ...]
-    strength: NDArray[np.float64]
+    strength: NDArray[np.float64]  #: of each vertex: the sum of |rate| over its free links
     flipped: NDArray[np.uint8]
     #: Log weights of the spins 0 and 1: a pair for each vertex, then for each link a pair for either spin at
     #: its other end.
@@ -31,8 +31,8 @@ def flips_of(links: Links) -> NDArray[np.uint8] | None:
     return None if cycle else (sign < 0).astype(np.uint8)
 
 
-def block_tables(problem: SpinProblem) -> BlockTables:
-    adjacency, rate, strength, costs = free_part(problem)
+def block_tables(problem: SpinProblem, strength: NDArray[np.float64]) -> BlockTables:
+    adjacency, rate, costs = free_part(problem)
     flipped, n = flips_of(links_of(problem)), problem.graph.n
     if flipped is None:
         raise ValueError("blocks cannot take couplings that are frustrated among the free vertices")

@@ -65,7 +65,7 @@ cdef class Blocks(Engine):
         self.take(tables)
 
     def set_couplings(self, problem):
-        self.take(block_tables(problem))
+        self.take(block_tables(problem, strengths_and_pulls(problem)[0]))
 
     cdef take(self, tables):
         self.carver, self.flipped = Carver(tables, max(self.survey.entries)), tables.flipped

@@ -118,7 +118,6 @@ cdef class ColourSets(Engine):
         while budget[0] > 0:
             if not self.position:
                 self.cells = open_sequence(self.updates, self.remaining)
-                budget[0] -= 8
             while self.position < self.n:
                 if budget[0] <= 0:
                     return PAUSED
@@ -127,6 +126,7 @@ cdef class ColourSets(Engine):
                 self.position, self.work = self.position + 1, self.work + 1
             left, self.remaining, self.position, self.undecided = self.undecided, self.remaining - 1, 0, 0
             note_sweep(&self.depth, self.remaining, left)
+            budget[0] -= 8
             if self.remaining:
                 continue
             if not left:

@@ -15,7 +15,6 @@ class Links(NamedTuple):
 
     graph: Graph
     rate: NDArray[np.float64]  #: signed
-    strength: NDArray[np.float64]  #: of each vertex: the sum of |rate| over its links
 
 
 class FreePart(NamedTuple):
@@ -23,7 +22,6 @@ class FreePart(NamedTuple):
 
     adjacency: tuple[NDArray[np.int32], ...]
     rate: NDArray[np.float64]
-    strength: NDArray[np.float64]
     costs: NDArray[np.float64]  #: ``site_costs``, or one row for all vertices if all colours are alike
 
 
@@ -32,14 +30,10 @@ def links_of(problem: SpinProblem) -> Links:
     rate = np.broadcast_to(problem.rate(), graph.m)[links]
     if len(links) < graph.m:
         graph = adopt(graph.edges.take(links, axis=0), graph.n)
-    strength = np.bincount(graph.edges.ravel(), np.abs(rate).repeat(2), graph.n)
-    return Links(graph, rate, strength.astype(np.float64, copy=False))
-
-
-def costs_of(problem: SpinProblem) -> NDArray[np.float64]:
-    return np.zeros((1, int(problem.q))) if problem.is_symmetric() else problem.site_costs()
+    return Links(graph, rate)
 
 
 def free_part(problem: SpinProblem) -> FreePart:
-    graph, rate, strength = links_of(problem)
-    return FreePart(adjacency(graph), rate, strength, costs_of(problem))
+    graph, rate = links_of(problem)
+    costs = np.zeros((1, int(problem.q))) if problem.is_symmetric() else problem.site_costs()
+    return FreePart(adjacency(graph), rate, costs)

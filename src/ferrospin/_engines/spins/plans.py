@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ferrospin._engines.kernels import Blocks, ColourSets, SingleSpin
+from ferrospin._engines.kernels import Blocks, ColourSets, SingleSpin, strengths_and_pulls
 from ferrospin._engines.plan import Options, Plan
 from ferrospin._engines.spins.block_tables import block_tables, flips_of
-from ferrospin._engines.spins.free_part import Links, costs_of, free_part, links_of
+from ferrospin._engines.spins.free_part import free_part, links_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.reduction import Reduction
 
@@ -19,7 +20,7 @@ _MOST_STRENGTH = 2.0**20  # up to here, a sum of rates is rounded by about 1e-10
 _MOST_INFLUENCE = 0.9
 
 #: The most vertices and table entries of a block, in each cover of the survey. The first covers everything.
-COVERS = ((61, 2**11), (128, 2**13), (200, 2**15), (256, 2**16), (256, 2**16), (512, 2**17), (512, 2**18))
+COVERS = ((61, 2**11), (160, 2**14), (200, 2**15), *[(256, 2**16)] * 4)
 
 
 def plan_blocks(
@@ -34,21 +35,22 @@ def plan_blocks(
         return f"blocks for more than {_MOST_BLOCKED:,} vertices and edges would take too much memory"
     if flips_of(links) is None:
         return "the couplings among the free vertices are frustrated"
-    if refusal := _too_strong(links):
+    strength, _ = strengths_and_pulls(problem)
+    if refusal := _too_strong(strength):
         return refusal
-    tables = cache(partial(block_tables, problem))
+    tables = cache(partial(block_tables, problem, strength))
 
     def make_kernel() -> Blocks:
         return Blocks(reduction, options.max_sweeps, tables(), covers, most_cost=64 * size + 2**18)
 
-    return Plan(make_kernel, 64 * size, 0.0, setup=128 * size)
+    return Plan(make_kernel, 256 * size, 0.0, setup=2048 * size)
 
 
 def plan_single_spins(reduction: Reduction, options: Options) -> Plan | str:
     problem, graph = reduction.problem, reduction.problem.graph
     if _has_only_a_ghost(problem):
         return Plan(partial(SingleSpin, reduction, options.max_sweeps), 32 * graph.n + 8 * graph.m, 0.0)
-    if refusal := _too_many_colours(problem) or _too_strong(links_of(problem)):
+    if refusal := _too_many_colours(problem) or _too_strong(strengths_and_pulls(problem)[0]):
         return refusal
     part, cost = cache(partial(free_part, problem)), (64 + 8 * problem.q) * graph.n + 16 * graph.m
     return Plan(lambda: ColourSets(reduction, options.max_sweeps, part()), cost, 0.0)
@@ -58,21 +60,24 @@ def surely_quick(problem: SpinProblem) -> bool:
     """Whether single spins are proven to meet in about 10 log n sweeps or fewer.
 
     An update leaves a vertex undecided with a chance of at most its *slope* times the sum of |rate| over its
-    links to undecided vertices. The slope bounds the sum of p (1 - p) over the colours' chances p, whatever
-    the neighbours. So if slope times strength is at most 0.9 everywhere, then after t sweeps each vertex is
-    undecided with a chance of at most 0.9 ** t.
+    links to undecided vertices. The slope is min(q / 4, 1), or in a strong field twice the most chance that
+    the colours other than the cheapest can have. So if the slope times the sum over all its links is at most
+    0.9 for every vertex, each is undecided after t sweeps with a chance of at most 0.9 ** t.
     """
     if _too_many_colours(problem):
         return False
-    strength = links_of(problem).strength
-    doubtful = np.flatnonzero(strength * min(problem.q / 4, 1) > _MOST_INFLUENCE)
-    if not len(doubtful):
+    strength, pull = strengths_and_pulls(problem)
+    doubtful = strength > _MOST_INFLUENCE / min(problem.q / 4, 1)
+    if not doubtful.any():
         return True
-    if problem.is_symmetric() or strength.max() > _MOST_STRENGTH:
+    if problem.is_symmetric() or _too_strong(strength):
         return False
-    # All colours but the cheapest have a chance of at most (q - 1) exp(strength - the second least cost).
-    strength, second = strength[doubtful], np.partition(costs_of(problem)[doubtful], 1)[:, 1]
-    return bool((second - strength >= np.log(2 * (problem.q - 1) * strength / _MOST_INFLUENCE)).all())
+    # Each other colour has a chance of at most exp(strength - gap), with the gap between the two least costs.
+    gap = np.abs(pull) if _has_only_a_ghost(problem) else np.partition(problem.site_costs(), 1)[:, 1]
+    margin, strength = (gap - strength)[doubtful], strength[doubtful]
+    return bool(
+        margin.min() > 0 and (margin >= np.log(2 * (problem.q - 1) / _MOST_INFLUENCE * strength)).all()
+    )
 
 
 def _has_only_a_ghost(problem: SpinProblem) -> bool:
@@ -91,7 +96,7 @@ def _too_many_colours(problem: SpinProblem) -> str:
     return ""
 
 
-def _too_strong(links: Links) -> str:
-    if links.strength.max(initial=0) <= _MOST_STRENGTH:
+def _too_strong(strength: NDArray[np.float64]) -> str:
+    if strength.max(initial=0) <= _MOST_STRENGTH:
         return ""
     return "some couplings are about a million times the temperature, so rounding would lose weaker terms"
