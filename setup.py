@@ -5,6 +5,7 @@ A module costs some seconds of generated boilerplate, so each ``kernels.pyx`` in
 ``FERROSPIN_SANITIZE=1`` builds with bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer.
 """
 
+import gc
 import os
 import sys
 import tempfile
@@ -19,6 +20,7 @@ SANITIZE = os.environ.get("FERROSPIN_SANITIZE") == "1"
 CORES = min(os.cpu_count() or 1, 16)
 # Cython's memoryview support, compiled once. A copy in each module would be most of the build's time.
 RUNTIME = "ferrospin._cython_runtime"
+NO_HOT_LOOPS = (RUNTIME, "ferrospin._parallel.kernels")  # these compile in half the time at -O1
 
 if sys.platform == "win32":
     compile_flags, link_flags = ["/O2"], []
@@ -32,12 +34,13 @@ else:
 
 
 def extension(name: str, sources: list[str]) -> Extension:
+    plain = name in NO_HOT_LOOPS and "-O3" in compile_flags
     return Extension(
         name,
         sources,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in SOURCE.rglob("*.h")],
-        extra_compile_args=compile_flags,
+        extra_compile_args=[*compile_flags, "-O1"] if plain else compile_flags,
         extra_link_args=link_flags,
     )
 
@@ -46,6 +49,7 @@ class TranslateAndCompile(build_ext):
     """Runs Cython only when there is something to build, so that metadata and sdists come at once."""
 
     def run(self) -> None:
+        gc.disable()  # Cython keeps nearly all that it makes, so collecting only costs time
         translated = cythonize(
             self.extensions,
             build_dir=os.path.join(self.get_finalized_command("build").build_base, "cython"),
@@ -60,6 +64,8 @@ class TranslateAndCompile(build_ext):
                 "wraparound": False,
                 "cdivision": True,
                 "auto_pickle": False,
+                "binding": False,
+                "emit_code_comments": False,
                 "show_performance_hints": not SANITIZE,
             },
         )

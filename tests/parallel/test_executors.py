@@ -12,7 +12,7 @@ import pytest
 import ferrospin as fs
 from ferrospin._parallel import dispatch, remote
 from ferrospin._parallel.jobs import split
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.kernels import Progress
 from ferrospin._parallel.run import run_parts
 from support.averages import by_chains
 from support.children import START_METHODS

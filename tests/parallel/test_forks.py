@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._parallel.progress import Progress
-from ferrospin._parallel.sharing import Lock
+from ferrospin._parallel.kernels import Lock, Progress
 from support.children import START_METHODS
 
 pytestmark = [

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._parallel import shelter
+from ferrospin._parallel import kernels
+from ferrospin._parallel.kernels import Lock
 from ferrospin._parallel.run import run_parts
-from ferrospin._parallel.sharing import Lock
 from support.jobs import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
@@ -49,7 +49,7 @@ def interrupted_job(clean_up):
 def test_a_signal_waits_for_a_sheltered_call_and_then_arrives():
     done = []
     with pytest.raises(KeyboardInterrupt):
-        shelter.sheltered(lambda: (ctrl_c(), threading.Event().wait(0.05), done.append(1)))
+        kernels.sheltered(lambda: (ctrl_c(), threading.Event().wait(0.05), done.append(1)))
         wait_until(bool)
     assert (done, ours()) == ([1], [])
 

@@ -47,8 +47,8 @@ class Probe:
 
 def first_results(count):
     """Take a few results from an endless job on two threads."""
+    from ferrospin._parallel.kernels import closing
     from ferrospin._parallel.run import run_parts
-    from ferrospin._parallel.shelter import closing
 
     def job(part):
         yield len(part)

@@ -149,8 +149,6 @@ class Trial:
         self.raised, self.lost, self.closes_late = 0, [], False
 
     def trip(self, frame):
-        # An interrupt here skips the closing, which then waits for the traceback to be dropped.
-        self.closes_late |= frame.f_code is contextlib.closing.__exit__.__code__
         self.raised += 1
         raise KeyboardInterrupt
 

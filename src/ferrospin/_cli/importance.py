@@ -33,8 +33,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    inputs = {"coupling_file": options.failure_file, "field_file": options.vertex_failure_file}
-    suffix = outputs.check(Namespace(**vars(options), **inputs), (".csv", *outputs.PICTURES))
+    suffix = outputs.check(options, (".csv", *outputs.PICTURES))
     graph, network = reliability.read_network(options)
     with running.arguments(options) as arguments:
         result = ferrospin.importance(graph, eps=options.eps, delta=options.delta, **network, **arguments)

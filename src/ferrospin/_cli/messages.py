@@ -9,7 +9,7 @@ from typing import Any
 
 _ARGUMENTS = (
     "activity|bonds|comments|coupling|delta|duplicates|eps|eta|failure|field|format|labels|max_sweeps|method|"
-    "scan|size|start|steps|strengths|temperature|weight|workers"
+    "scan|size|start|steps|strengths|temperature|terminals|vertex_failure|weight|workers"
 )
 _SPECIAL = {
     "weight=None": "--no-weights",

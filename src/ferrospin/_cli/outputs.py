@@ -16,7 +16,6 @@ PICTURES = (".png", ".pdf", ".svg")
 
 # The apostrophe is among them, so that removing one leading apostrophe always gives the label back.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", "＝", "＋", "－", "＠")
-_INPUTS = ("graph", "coupling_file", "field_file")
 
 
 def check(options: Namespace, suffixes: Sequence[str]) -> str | None:
@@ -27,7 +26,8 @@ def check(options: Namespace, suffixes: Sequence[str]) -> str | None:
     suffix: str = os.path.splitext(path)[1].lower()
     if suffix not in suffixes:
         raise ValueError(f"the name of the output must end in one of {', '.join(suffixes)}, but is {path!r}")
-    for source in filter(None, (getattr(options, name) for name in _INPUTS)):
+    inputs = (value for name, value in vars(options).items() if name == "graph" or name.endswith("_file"))
+    for source in filter(None, inputs):
         if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
             raise ValueError(f"the output {path!r} would replace an input. Choose another name.")
     check_writable(path)

@@ -13,8 +13,8 @@ from typing import Any
 from ferrospin import _extras
 from ferrospin._errors import warn
 from ferrospin._parallel.jobs import Workers
+from ferrospin._parallel.kernels import sheltered
 from ferrospin._parallel.run import check_workers
-from ferrospin._parallel.shelter import sheltered
 
 _SEED_BITS = 53  # a JSON reader in any language keeps this many
 

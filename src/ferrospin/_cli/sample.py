@@ -19,8 +19,7 @@ from ferrospin._cli.records import Batch
 from ferrospin._engines.plan import Options
 from ferrospin._models.model import needing_spins
 from ferrospin._parallel.jobs import finish
-from ferrospin._parallel.progress import Progress
-from ferrospin._parallel.shelter import closing
+from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._sampling.choose import METHODS, SCANS, draws_of
 from ferrospin._sampling.draws import Rows
 from ferrospin._seeds import draw_seed

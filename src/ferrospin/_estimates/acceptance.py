@@ -13,8 +13,7 @@ from ferrospin._engines.rejection.plan import plan_rejection
 from ferrospin._errors import warn
 from ferrospin._models.model import Model
 from ferrospin._parallel.jobs import Workers
-from ferrospin._parallel.progress import Progress
-from ferrospin._parallel.shelter import closing
+from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.pilot import Pilot, Wait

@@ -28,9 +28,8 @@ from numpy.typing import NDArray
 from ferrospin import _limits
 from ferrospin._engines.kernels import BUDGET
 from ferrospin._parallel.jobs import Steps, Workers, split
-from ferrospin._parallel.progress import SILENT, Progress
+from ferrospin._parallel.kernels import SILENT, Progress, closing
 from ferrospin._parallel.run import run_parts
-from ferrospin._parallel.shelter import closing
 from ferrospin._sampling.draws import Draws
 from ferrospin._statistics.intervals import Floats
 

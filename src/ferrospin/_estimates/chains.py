@@ -17,9 +17,8 @@ from ferrospin._estimates.kernels import SWEEPS, Tally
 from ferrospin._models.model import Model, needing_spins
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Steps, Workers, split, uncounted
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._parallel.run import check_workers, run_parts
-from ferrospin._parallel.shelter import closing
 from ferrospin._sampling.chain import sweep_seconds
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.draws import Draws

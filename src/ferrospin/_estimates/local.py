@@ -20,7 +20,7 @@ from ferrospin._graph.labels import vertex_of
 from ferrospin._models.model import Model, needing_spins, problem_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Workers
-from ferrospin._parallel.shelter import closing
+from ferrospin._parallel.kernels import closing
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats, bounded_mean

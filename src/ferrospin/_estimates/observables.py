@@ -17,7 +17,7 @@ from ferrospin._estimates.kernels import SWEEPS, Moments
 from ferrospin._estimates.overflow import warn_of_overflow
 from ferrospin._models.model import Model, needing_spins
 from ferrospin._parallel.jobs import Workers
-from ferrospin._parallel.shelter import closing
+from ferrospin._parallel.kernels import closing
 from ferrospin._sampling.tables import as_type
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate

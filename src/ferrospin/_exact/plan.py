@@ -11,7 +11,7 @@ from ferrospin._engines.plan import Options, Plan
 from ferrospin._exact.elimination import Elimination, eliminate
 from ferrospin._exact.kernels import GROUP, Drawing, FromBatches, FromTables, Summing
 from ferrospin._exact.orders import has_few_colours
-from ferrospin._parallel.sharing import Lock
+from ferrospin._parallel.kernels import Lock
 from ferrospin._reduce.reduction import Reduction
 from ferrospin._seeds import Seed
 

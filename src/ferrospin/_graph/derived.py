@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
-from ferrospin._parallel.sharing import Lock
+from ferrospin._parallel.kernels import Lock
 
 if TYPE_CHECKING:
     from ferrospin._graph.graph import Graph

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextvars import ContextVar, copy_context
 from typing import Any, TypeAlias, TypeVar
 
-from ferrospin._parallel.shelter import closing
+from ferrospin._parallel.kernels import closing
 
 R = TypeVar("R")
 

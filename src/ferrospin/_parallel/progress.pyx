@@ -5,7 +5,6 @@ from contextlib import suppress
 from time import monotonic
 
 from ferrospin._parallel.bars import open_bar
-from ferrospin._parallel.shelter import closing, sheltered
 
 cdef double REDRAW_SECONDS = 0.1
 

@@ -5,8 +5,7 @@ from collections.abc import Generator, Iterable
 from ferrospin import _checks
 from ferrospin._parallel.cores import usable_cores
 from ferrospin._parallel.jobs import Job, R, Ticks, Workers, finish
-from ferrospin._parallel.progress import SILENT, Progress
-from ferrospin._parallel.shelter import relayed
+from ferrospin._parallel.kernels import SILENT, Progress, relayed
 
 _MOST_THREADS = 4096
 
@@ -30,7 +29,7 @@ def run_parts(
 ) -> Generator[R, None, None]:
     """Yield the job's result for each part, in order. ``workers`` comes from ``check_workers``.
 
-    Only a few parts run ahead, so ``parts`` may be endless. Wrap the call in ``shelter.closing``:
+    Only a few parts run ahead, so ``parts`` may be endless. Wrap the call in ``kernels.closing``:
     closing it stops the workers. For a result that does not depend on ``workers``, the parts must not
     either, unless the caller's way of combining them is exact.
     """

@@ -7,12 +7,10 @@ no bytecodes, so nothing comes between two statements here unless one of them wa
 import os
 from _thread import RLock
 
-from cpython.pythread cimport PyThread_get_thread_ident
-
 from ferrospin._errors import warn
 
-cdef long forks = 0     # between the process that imported this module and the present one
-cdef long survivor = 0  # the thread that made the last of them
+cdef long forks = 0              # between the process that imported this module and the present one
+cdef unsigned long survivor = 0  # the thread that made the last of them
 
 
 def _count_fork():
@@ -33,7 +31,8 @@ cdef class Lock:
     """
 
     cdef object lock, if_torn
-    cdef long forks, holder, depth
+    cdef long forks, depth
+    cdef unsigned long holder
 
     def __init__(self, if_torn=None):
         self.lock, self.if_torn, self.forks = RLock(), if_torn, forks

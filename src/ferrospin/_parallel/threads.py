@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any
 
 from ferrospin._parallel.jobs import TICK_SECONDS, Job, R, Ticks, finish
-from ferrospin._parallel.shelter import NO_THREAD
+from ferrospin._parallel.kernels import NO_THREAD
 
 PARTS_AHEAD = 4  # per thread: enough to hide uneven parts, and a bound on the results held
 

@@ -1,7 +1,6 @@
 """`importance`."""
 
 import math
-from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph import values
 from ferrospin._parallel.jobs import Workers
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability import solver
 from ferrospin._reliability.estimators.pivot_counts import pivot_bounds
 from ferrospin._reliability.log_scale import log_add, log_positive, log_reliability

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ferrospin import _checks, _limits
 from ferrospin._parallel.jobs import Job, R, Workers
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.kernels import Progress
 from ferrospin._parallel.run import check_workers, run_parts
 from ferrospin._seeds import RngLike, Seed, draw_seed
 

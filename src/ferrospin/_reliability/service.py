@@ -1,7 +1,6 @@
 """`served`."""
 
 import math
-from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ferrospin._graph import values
 from ferrospin._graph.graph import adopt
 from ferrospin._graph.labels import name_of
 from ferrospin._parallel.jobs import Workers, split
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, largest_batch
 from ferrospin._reliability.estimators.frequencies import chernoff_interval, mean_interval
 from ferrospin._reliability.estimators.layout import lay_out

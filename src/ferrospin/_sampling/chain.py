@@ -15,7 +15,7 @@ from ferrospin._engines.plan import Options
 from ferrospin._errors import NotCoalescedError, warn
 from ferrospin._graph.values import Given
 from ferrospin._models.model import Model, Spins, needing_spins
-from ferrospin._parallel.sharing import ForkWarning, Lock
+from ferrospin._parallel.kernels import ForkWarning, Lock
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.samples import Samples

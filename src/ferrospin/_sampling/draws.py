@@ -12,10 +12,9 @@ from ferrospin._engines.plan import Options, Plan
 from ferrospin._errors import NotCoalescedError
 from ferrospin._models.model import Model, spins_of
 from ferrospin._parallel.jobs import Steps, Workers, split
+from ferrospin._parallel.kernels import SILENT, Progress, closing
 from ferrospin._parallel.pool import Pool
-from ferrospin._parallel.progress import SILENT, Progress
 from ferrospin._parallel.run import run_parts
-from ferrospin._parallel.shelter import closing
 from ferrospin._sampling.pilot import Wait
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import Seed

@@ -13,9 +13,8 @@ from ferrospin import _checks
 from ferrospin._engines.plan import Options
 from ferrospin._models.model import Model
 from ferrospin._parallel.jobs import Workers, split
-from ferrospin._parallel.progress import Progress
+from ferrospin._parallel.kernels import ForkWarning, Numbers, Progress
 from ferrospin._parallel.run import check_workers
-from ferrospin._parallel.sharing import ForkWarning, Numbers
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.samples import Samples
 from ferrospin._seeds import RngLike, draw_seed

@@ -1,12 +1,14 @@
 """The job of running numbered batches of trials."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._parallel.jobs import Steps, check_in
+from ferrospin._parallel.pool import Pool
 from ferrospin._reliability.kernels import Trials
 from ferrospin._seeds import Seed
 
@@ -53,11 +55,11 @@ NO_TRIALS = Sums(0, 0.0, 0.0, 0)
 class Batches:
     """A `Job` whose units are the trials of ``kind(*arguments)``. A part is one batch."""
 
-    __slots__ = ("_idle", "arguments", "kind", "seed")
+    __slots__ = ("_kernels", "arguments", "kind", "seed")
 
     def __init__(self, kind: Callable[..., Trials], arguments: tuple[Any, ...], seed: Seed) -> None:
         self.kind, self.arguments, self.seed = kind, arguments, seed
-        self._idle: list[Trials] = []
+        self._kernels = Pool(partial(kind, *arguments))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Batches, (self.kind, self.arguments, self.seed)
@@ -83,10 +85,7 @@ class Batches:
         return sums
 
     def _start(self, batch: int, size: int) -> Trials:
-        try:
-            trials = self._idle.pop()
-        except IndexError:
-            trials = self.kind(*self.arguments)
+        trials = self._kernels.take()
         trials.start(self.seed, batch, size)
         return trials
 
@@ -94,7 +93,7 @@ class Batches:
         sums = Sums(trials.done, trials.total, trials.squares, trials.work)
         if trials.tallies is not None:
             sums = sums._replace(tallies=trials.tallies.copy())
-        self._idle.append(trials)
+        self._kernels.give_back(trials)
         return sums
 
 

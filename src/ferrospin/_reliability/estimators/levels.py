@@ -6,12 +6,12 @@ The estimate is unbiased, but a trial has no useful bound. So the interval is a 
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ferrospin._errors import warn
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators.batches import Batches, Sums
 from ferrospin._reliability.estimators.layout import Layout, branches, lay_out
 from ferrospin._reliability.kernels import Arcs, Splitting, nearest_first

@@ -8,11 +8,11 @@ together, at every look.
 import itertools
 import math
 from collections.abc import Callable, Generator
-from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators import cheapest, unbiased
 from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, growing_parts
 from ferrospin._reliability.estimators.frequencies import chernoff_interval

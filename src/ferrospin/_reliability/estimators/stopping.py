@@ -10,9 +10,9 @@ whether it is right. A stratified batch's trials may differ in mean, since only 
 
 import math
 from collections.abc import Callable
-from contextlib import closing
 from typing import NamedTuple
 
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, Sums, growing_parts
 from ferrospin._reliability.request import Request
 

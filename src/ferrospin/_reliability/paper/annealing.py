@@ -2,10 +2,10 @@
 
 import itertools
 import math
-from contextlib import closing
 
 import numpy as np
 
+from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators.batches import NO_TRIALS, Batches, Sums
 from ferrospin._reliability.kernels import DownUp
 from ferrospin._reliability.log_scale import log_add, log_reliability, shares
