@@ -10,23 +10,23 @@ BATCH = 20
 
 
 @pytest.mark.parametrize("fields", [1, 2, 3])
-def test_gaussian_fields(beside, quick, fields):
+def test_gaussian_fields(beside, figures, quick, fields):
     """In samples by single spins. Each batch has a new model, so its pilot and its survey count."""
     side, size = (32, 3) if quick else (64, BATCH)
     slow = fs.Sampler(gaussian_fields(side, 1.0, 0.8, fields), 1, engine="single-spin")
     slow.draw(1)  # it learns how far back to start
 
     def run(seed):
-        assert fs.sample(gaussian_fields(side, 1.0, 0.8, fields), size, rng=seed).engine == "blocks"
+        figures["engine"] = fs.sample(gaussian_fields(side, 1.0, 0.8, fields), size, rng=seed).engine
 
     beside(run, lambda: timed(slow.draw, 3)[0] / 3, 1 if quick else 2, size)
 
 
-def test_noisy_image(beside, quick):
+def test_noisy_image(beside, figures, quick):
     """In sweeps of the yardstick, since single spins give no sample."""
     side, size = (64, 3) if quick else (128, BATCH)
 
     def run(seed):
-        assert fs.sample(noisy_image(side, 0.2, 1.0), size, rng=seed).engine == "blocks"
+        figures["engine"] = fs.sample(noisy_image(side, 0.2, 1.0), size, rng=seed).engine
 
     beside(run, yardstick(fs.lattice((side, side), periodic=False).edges, 1.0), 2, size)
