@@ -304,3 +304,38 @@ def complete_graphs(results):
     ]
     sizes = (f"{row['edges']:,} edges" for row in records[0]["graphs"])
     return table(["complete graph, failure 0.5", *sizes, "exponent"], rows)
+
+
+def beyond(results):
+    def rows(path, name, unit):
+        return [
+            (name.format(**found), duration(found["seconds"]), found["ratio"], unit)
+            for found in results.all(path)
+        ]
+
+    return table(
+        ["what", "time", "ratio", "to"],
+        [
+            *rows(
+                "elimination.glass",
+                "1,000 samples of an open ±J grid of side {side} at T = 1",
+                "dwave's tree decomposition",
+            ),
+            *rows(
+                "beyond.antiperiodic",
+                "A sample of the antiperiodic critical 64x64 torus",
+                "a periodic sample",
+            ),
+            *rows(
+                "blocks.gaussian_fields",
+                "A sample of 64x64 at K = 0.8 in Gaussian fields, draw {fields}",
+                "single spins",
+            ),
+            *rows(
+                "blocks.noisy_image",
+                "A sample of a 128x128 image with 20% noise at K = 1",
+                "a yardstick sweep",
+            ),
+            *rows("mcmc.heat_bath_sweep", "A heat-bath sweep: {name}", "dwave's Gibbs sweep"),
+        ],
+    )

@@ -30,6 +30,10 @@ def _over(path, combine=max, key="ratio", **wanted):
     return lambda results: combine(results.values(path, key, **wanted))
 
 
+def _speedup(path):
+    return lambda results: 1 / max(results.values(path, "ratio"))
+
+
 def _workloads(combine, variant):
     return _over("exact.workload", combine, variant=variant)
 
@@ -132,4 +136,24 @@ TARGETS = [
         _over("reliability.tuned_popping", min, "speedup"),
         at_least=True,
     ),
+    Target(
+        "Elimination of ±J grids, against dwave's, least",
+        TIMES,
+        3,
+        _speedup("elimination.glass"),
+        at_least=True,
+    ),
+    Target(
+        "Its peak memory, most", "MiB", 1024, lambda r: _over("elimination.memory", key="bytes")(r) / 2**20
+    ),
+    Target("Antiperiodic 64x64 critical, by rejection", "periodic samples", 4, _over("beyond.antiperiodic")),
+    Target(
+        "Blocks in Gaussian fields, against single spins, least",
+        TIMES,
+        10,
+        _speedup("blocks.gaussian_fields"),
+        at_least=True,
+    ),
+    Target("Refusal of a ±J 8x8x8 glass at T = 2", "seconds", 3, _over("beyond.refusal", key="seconds")),
+    Target("Heat-bath sweep, slowest", "dwave's Gibbs sweeps", 1, _over("mcmc.heat_bath_sweep")),
 ]

@@ -108,4 +108,4 @@ def test_a_cap_that_is_too_low_fails_the_whole_call(workers):
 def test_a_first_order_transition_is_named_in_the_error():
     model = fs.Potts(fs.lattice((24, 24)), 100, coupling=math.log(11))
     with pytest.raises(fs.NotCoalescedError, match="first order"):
-        fs.sample(model, rng=1, max_sweeps=200)
+        fs.sample(model, rng=1, max_sweeps=200, bonds=True)

@@ -2,14 +2,19 @@
 
 import functools
 import itertools
+import threading
 from typing import Any, NamedTuple
-from unittest import mock
 
 import numpy as np
 from scipy import stats
 
 import ferrospin as fs
+from ferrospin._estimates import local
 from support.spin_models import ising
+
+_sampling, _summed = threading.local(), local._summed
+# Replaced once and for all, since threads that each patched it would restore it out of turn.
+local._summed = lambda *arguments: None if getattr(_sampling, "asked", False) else _summed(*arguments)
 
 
 def by_chains(call):
@@ -17,8 +22,11 @@ def by_chains(call):
 
     @functools.wraps(call)
     def sampled(*arguments, **options):
-        with mock.patch("ferrospin._estimates.local._summed", lambda *_: None):
+        _sampling.asked = True
+        try:
             return call(*arguments, **options)
+        finally:
+            _sampling.asked = False
 
     return sampled
 

@@ -9,8 +9,8 @@ from ferrospin._connectivity.kernels import components
 from ferrospin._exact.elimination import cost_of, eliminate
 from ferrospin._exact.frontier import sum_over_bonds
 from ferrospin._exact.orders import binding_links, has_few_colours, order_of
-from ferrospin._graph.graph import adopt
 from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.components import within
 from ferrospin._reduce.reduction import Reduction
 
 _MOST_EDGES = 400_000  # for one sum over bonds, which takes about a kilobyte an edge
@@ -51,11 +51,11 @@ def _sum_colours(core: SpinProblem, patience: float) -> Reduction | None:
     chosen[ranked[np.cumsum(costs[ranked]) <= patience]] = True
     if not chosen.any():
         return None
-    elimination = eliminate(_within(anchored, chosen[component]))
+    elimination = eliminate(within(anchored, chosen[component]))
     if elimination is None or (patience and elimination.cost > 2 * patience):
         return None
     total = elimination.log_sum() + int(chosen.sum()) * math.log(core.q)
-    return Reduction(_within(core, ~chosen[component]), log_factor=total)
+    return Reduction(within(core, ~chosen[component]), log_factor=total)
 
 
 def _anchor(core: SpinProblem, count: int, component: NDArray[np.int32]) -> SpinProblem:
@@ -81,16 +81,4 @@ def _sum_bonds(core: SpinProblem) -> Reduction | None:
         part = sum_over_bonds(ends.tolist(), rates[own].tolist(), core.q)
         if part is not None:
             total, wide[index] = total + part, False
-    return Reduction(_within(core, wide[component]), log_factor=total)
-
-
-def _within(core: SpinProblem, kept: NDArray[np.bool_]) -> SpinProblem:
-    """The problem on a mask of whole components."""
-    if kept.all():
-        return core
-    number, edges = np.cumsum(kept, dtype=np.int32) - 1, kept[core.graph.edges[:, 0]]
-    return core._replace(
-        graph=adopt(number[core.graph.edges[edges]], int(kept.sum())),
-        coupling=np.asarray(core.coupling)[edges],
-        fixed={int(number[v]): colour for v, colour in core.fixed.items() if kept[v]},
-    )
+    return Reduction(within(core, wide[component]), log_factor=total)

@@ -37,7 +37,7 @@ class Pilot:
     def __init__(self, plan: Plan, wait: Wait) -> None:
         self._kernel, self._wait, self._slice = plan.make_kernel(), wait, plan.cost / 8 + 16
         self.work = self.sweeps = 0.0
-        self.successes = 0
+        self.successes, self.setup = 0, plan.setup
         #: Over the last call of ``run``: the sweeps, and the mean and deviation of the disagreement.
         self.window, self.disagreement, self.deviation = 0.0, math.inf, 0.0
         self._begin()
