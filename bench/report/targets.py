@@ -143,9 +143,7 @@ TARGETS = [
         _speedup("elimination.glass"),
         at_least=True,
     ),
-    Target(
-        "Its peak memory, most", "MiB", 1024, lambda r: _over("elimination.memory", key="bytes")(r) / 2**20
-    ),
+    Target("Its peak memory, most", "GiB", 1, lambda r: _over("elimination.memory", key="bytes")(r) / 2**30),
     Target("Antiperiodic 64x64 critical, by rejection", "periodic samples", 4, _over("beyond.antiperiodic")),
     Target(
         "Blocks in Gaussian fields, against single spins, least",
