@@ -20,7 +20,6 @@ SANITIZE = os.environ.get("FERROSPIN_SANITIZE") == "1"
 CORES = min(os.cpu_count() or 1, 16)
 # Cython's memoryview support, compiled once. A copy in each module would be most of the build's time.
 RUNTIME = "ferrospin._cython_runtime"
-NO_HOT_LOOPS = (RUNTIME, "ferrospin._parallel.kernels")  # these compile in half the time at -O1
 
 if sys.platform == "win32":
     compile_flags, link_flags = ["/O2"], []
@@ -34,13 +33,12 @@ else:
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    plain = name in NO_HOT_LOOPS and "-O3" in compile_flags
     return Extension(
         name,
         sources,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in SOURCE.rglob("*.h")],
-        extra_compile_args=[*compile_flags, "-O1"] if plain else compile_flags,
+        extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
 

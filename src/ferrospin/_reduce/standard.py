@@ -44,6 +44,8 @@ def _reduce(model: Model) -> Standard:
 
 
 def standardised(problem: SpinProblem) -> Standard:
+    if problem.is_symmetric() and not problem.has_negative_couplings():
+        return Standard(Reduction(problem), "")
     if not one_ghost_serves(problem):
         return Standard(Reduction(problem), f"the model is not a ferromagnet: {_opposition(problem)}.")
     reduction = Reduction(problem).then(*_STEPS)
