@@ -55,6 +55,11 @@ def test_a_cold_wide_glass_is_refused_with_its_cause_and_the_way_on(short_race):
         fs.sample(glass((8, 8, 8), 2), max_sweeps=50)
 
 
+def test_a_cap_does_not_let_hopeless_rejection_start(short_race):
+    with pytest.raises(fs.NotCoalescedError, match="'rejection' had no success"):
+        fs.sample(fs.Ising(complete(12), coupling=-1), engine="rejection", max_sweeps=1000)
+
+
 @pytest.mark.filterwarnings("ignore:the engine")
 def test_a_pilot_that_cannot_tell_warns_and_goes_on(short_race, monkeypatch):
     """Its undecided spins stay many for thousands of sweeps, and then a droplet takes them all."""
@@ -96,6 +101,7 @@ def test_components_that_differ_get_an_engine_each(error):
     agreement = (samples.spins[:, wide[:, 0]] * samples.spins[:, wide[:, 1]]).sum(axis=1)
     assert mean_fits(-agreement / 576, torus.energy(24, 0.5)) == (error == 1)
     assert error != 1 or fits(spin_codes(samples.spins[:, :3]), small)
+    assert np.array_equal(fs.sample(model, 2, rng=1, engine=samples.engine).spins, samples.spins[:2])
     with ProcessPoolExecutor(1) as pool:
         assert np.array_equal(fs.sample(model, 4, rng=1, start=9, workers=pool).spins, samples.spins[9:13])
 
@@ -105,6 +111,7 @@ def test_components_that_differ_get_an_engine_each(error):
     [
         (glass((30, 30), 1), {"engine": "elimination"}, "cannot serve: the graph is too wide"),
         (glass((3, 3), 1), {"engine": "sweep"}, "engine='sweep' needs a ferromagnet"),
+        (glass((3, 3), 1), {"engine": "elimination+sweep"}, "two engines need narrow components"),
         (glass((3, 3), 1), {"engine": "wolff"}, "engine must be one of"),
         (glass((3, 3), 1), {"engine": "glauber"}, "does not go with method='exact'"),
         (fs.RandomCluster([(0, 1)], 0.5), {"engine": "elimination"}, "gives no bonds"),

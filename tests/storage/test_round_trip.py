@@ -130,3 +130,9 @@ def test_a_chains_dependent_rows_stay_marked_as_such(tmp_path):
     after = reloaded(before, tmp_path)
     np.testing.assert_array_equal(after, before)
     assert (after.method, after.error_bound) == ("swendsen-wang", before.error_bound)
+
+
+def test_a_loaded_model_s_numbers_can_be_summed_exactly(tmp_path):
+    model = fs.Potts([(0, 1), (0, 1), (1, 2)], 3, coupling=[1, 1e-6, 1], field=[0, 1, 2])
+    fs.sample(model, 2, rng=1).save(tmp_path / "s.npz")
+    assert fs.log_partition(fs.load(tmp_path / "s.npz").model).value == fs.log_partition(model).value

@@ -21,7 +21,7 @@ def signed_total(*products: tuple[float | NDArray[np.float64], NDArray[np.int8]]
             terms.append(values / scale * np.sign(count) * digits)
         else:
             terms.append(values / scale * signs)
-    return math.fsum(np.concatenate(terms).data) * scale
+    return math.fsum(np.concatenate(terms).view(float).data) * scale
 
 
 def mend_sums(sums: NDArray[np.float64], owner: NDArray[np.integer], terms: NDArray[np.float64]) -> None:
@@ -36,7 +36,7 @@ def mend_sums(sums: NDArray[np.float64], owner: NDArray[np.integer], terms: NDAr
     doubtful = (rounding > _TOLERANCE * smallest) & np.isfinite(sums)
     owner, terms = owner[doubtful[owner]], terms[doubtful[owner]]
     scale = _headroom(terms)
-    ordered, start = (terms[np.argsort(owner)] / scale).data, 0
+    ordered, start = (terms[np.argsort(owner)] / scale).view(float).data, 0
     for index in np.flatnonzero(doubtful):
         exact = math.fsum(ordered[start : start + counts[index]]) * scale
         start += counts[index]
@@ -62,7 +62,7 @@ def shortfalls(
         gaps: NDArray[np.float64] = (sums.max(axis=1, keepdims=True) - sums) / unit
     order, ends = np.argsort(row), np.cumsum(counts)
     for index in np.flatnonzero(doubtful):
-        exact = [Fraction(value) for value in table[index].tolist()]
+        exact = [Fraction(value) for value in table[index].view(float).data]
         for term in order[ends[index] - counts[index] : ends[index]]:
             exact[column[term]] += Fraction(terms[term])
         largest = max(exact)

@@ -83,9 +83,8 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     first = next((row for row in rows if row.serves(options, frustration)), None)
     if first is None:
         raise _refusal(rows, options, frustration)
-    if engine is None and (
-        first.patience is None or (first.bonds and first.quick(standard.reduction.problem))
-    ):
+    sure = first.patience is None or (first.bonds and first.quick(standard.reduction.problem))
+    if engine is None and sure and options.engine in (None, first.name):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
         cause, known = _cause(frustration, options), prepared(model, _choices)
@@ -100,7 +99,7 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
 
 def _asked_for(options: Options) -> list[Row]:
     rows = [row for row in ENGINES if row.method == options.method and options.scan in row.scans]
-    if options.engine is not None and not (rows := [row for row in rows if row.name == options.engine]):
+    if options.engine and not (rows := [row for row in rows if row.name in options.engine.split("+")]):
         raise ValueError(
             f"engine={options.engine!r} does not go with method={options.method!r} and scan={options.scan!r}"
         )
@@ -140,8 +139,8 @@ def _checked(options: Options, only_bonds: bool) -> Options:
     eps, method, scan, steps, bonds, max_sweeps, engine = options
     _checks.choice("method", method, METHODS)
     _checks.choice("scan", scan, SCANS)
-    if engine is not None:
-        _checks.choice("engine", engine, [row.name for row in ENGINES])
+    for name in engine.split("+") if isinstance(engine, str) else [] if engine is None else [engine]:
+        _checks.choice("engine", name, [row.name for row in ENGINES])
     eps = _checks.fraction("eps", eps, zero=method == "exact")
     if method != "exact" and max_sweeps is not None:
         raise ValueError(f"max_sweeps caps method='exact'. For method={method!r} pass steps=.")

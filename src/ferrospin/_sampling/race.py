@@ -38,6 +38,8 @@ def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: s
     """An engine's name; or two joined by ``+``, if the first takes the narrow components."""
     reduction, problem = standard.reduction, standard.reduction.problem
     serving = [row for row in rows if row.serves(options, standard.frustration)]
+    if options.engine is not None and "+" in options.engine:
+        return _insist_on_two(rows, problem, options, cause)
     if serving[0].patience is None or serving[0].quick(problem):
         return serving[0].name
     wait = Wait(lambda: f"no exact engine is quick here, and a trial run goes on, since {cause}")
@@ -54,7 +56,7 @@ def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: s
             pilots[row] = Pilot(plan, wait)
             if len(pilots) == 1 and pilots[row].run(_HEAD_START * plan.cost, 1, _HEAD_START):
                 return row.name
-    if len(serving) == 1 and (not pilots or options.max_sweeps is not None):
+    if len(serving) == 1 and (not pilots or _is_capped(serving[0], problem.graph, options)):
         return serving[0].name  # if it cannot serve, its plan says why
     if not pilots and not prices:
         raise NotCoalescedError(f"no exact engine serves this model, since {cause}")
@@ -78,6 +80,23 @@ def plan_named(name: str, rows: Sequence[Row], reduction: Reduction, options: Op
         return Together(reduction, one.make_kernel(), in_one, other.make_kernel(), in_other)
 
     return Plan(make_kernel, one.cost + other.cost, other.error_bound, setup=one.setup + other.setup)
+
+
+def _insist_on_two(rows: Sequence[Row], problem: SpinProblem, options: Options, cause: str) -> str:
+    first, _, second = str(options.engine).partition("+")
+    rest = standardised(within(problem, ~(narrow := _narrow(problem))))
+    serving = [row for row in rows if row.name == second and row.serves(options, rest.frustration)]
+    if first != _NARROW or not narrow.any() or not serving or options.bonds:
+        raise ValueError(
+            f"engine={options.engine!r} cannot serve: two engines need narrow components for {_NARROW!r}, "
+            "and wide ones that the second can draw."
+        )
+    return f"{first}+{quickest(serving, rest, options._replace(engine=second), cause)}"
+
+
+def _is_capped(row: Row, graph: Graph, options: Options) -> bool:
+    """Whether ``max_sweeps`` ends a hopeless sample. It does not limit the attempts of rejection."""
+    return options.max_sweeps is not None and bool(row.patience and row.patience(graph))
 
 
 def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
@@ -105,7 +124,7 @@ def _persist(pilots: dict[Row, Pilot], problem: SpinProblem, options: Options, c
     """The engine that came nearest goes on alone, unless it plainly never will meet."""
     row = min(pilots, key=lambda row: pilots[row].disagreement)
     pilot, graph = pilots[row], problem.graph
-    if options.max_sweeps is not None:
+    if _is_capped(row, graph, options):
         return row
     # In a field, or at a first-order transition, a droplet can end any deadlock. A dense graph has none.
     no_droplets = problem.is_symmetric() or 4 * graph.m > graph.n**2

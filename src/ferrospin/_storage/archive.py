@@ -93,7 +93,7 @@ class Archive:
                 if len(piece) != min(_CHUNK, held - first):
                     raise ValueError(f"{name} is cut short")
                 data[first : first + _CHUNK] = piece
-        return array.astype(dtype, copy=False)
+        return array.astype(dtype, copy=False).view(dtype)  # or it keeps an explicit byte order
 
     @contextmanager
     def _open(self, name: str) -> Iterator[tuple[IO[bytes], int]]:
