@@ -11,7 +11,7 @@ from ferrospin._engines.kernels import AttemptCount
 from ferrospin._engines.plan import Options
 from ferrospin._engines.rejection.plan import plan_rejection
 from ferrospin._errors import warn
-from ferrospin._models.model import Model
+from ferrospin._models.model import Model, spins_of
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._reduce.standard import standard_form
@@ -28,7 +28,7 @@ def attempts_of(model: Model, options: Options, seed: Seed, engine: str = "rejec
     """Samples whose ``work`` is their number of attempts, for a model that can be relaxed."""
     plan = plan_rejection(standard_form(model).reduction, options, AttemptCount)
     assert not isinstance(plan, str)
-    return Draws(model, options, seed, options.method, engine, plan, "", attempts_of)
+    return Draws(model, spins_of(model), options, seed, options.method, engine, plan, "", attempts_of)
 
 
 def samples_needed(draws: Draws, eps: float, delta: float, workers: Workers) -> int | None:

@@ -193,7 +193,7 @@ class Ising(SpinModel):
         # An edge's two states are twice its coupling apart in H, and so are a spin's in its field.
         scale = self._temperature / 2 or self._temperature
         field = () if isinstance(self._field, float) and not self._field else (self._field,)
-        fixed = {vertex: int(spin < 0) for vertex, spin in self._fixed.items()}
+        fixed = self._fixed and {vertex: int(spin < 0) for vertex, spin in self._fixed.items()}
         return SpinProblem(self._graph, self._coupling, scale, 2.0, field, fixed)
 
     def _spins(self) -> Spins:

@@ -194,8 +194,8 @@ class SpinModel(Model):
         return energies.reshape(shape) if shape else float(energies[0])
 
     def _spins_as(self, signed: bool, shift: int = 0, binary: bool = False) -> Spins:
-        measures = self._check_states, self._energies, self._magnetizations, self._floor
-        return Spins(self._spin_type, self._colours, signed, shift, binary, self._temperature, *measures)
+        written = self._spin_type, self._colours, signed, shift, binary, self._temperature
+        return Spins._make((*written, self._check_states, self._energies, self._magnetizations, self._floor))
 
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""

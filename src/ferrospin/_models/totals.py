@@ -62,7 +62,7 @@ def shortfalls(
         gaps: NDArray[np.float64] = (sums.max(axis=1, keepdims=True) - sums) / unit
     order, ends = np.argsort(row), np.cumsum(counts)
     for index in np.flatnonzero(doubtful):
-        exact = [Fraction(value) for value in table[index].view(float).data]
+        exact = [Fraction(value) for value in table[index].tolist()]
         for term in order[ends[index] - counts[index] : ends[index]]:
             exact[column[term]] += Fraction(terms[term])
         largest = max(exact)

@@ -23,12 +23,16 @@ class Reduction(NamedTuple):
 
     def then(self, *steps: Step) -> Reduction:
         """This, followed by each of the steps that finds something to do."""
-        problem, lift, log_factor, error_bound = self
+        so_far = self
         for step in steps:
-            if (further := step(problem)) is not None:
-                problem, lift = further.problem, in_turn(further.lift, lift)
-                log_factor, error_bound = log_factor + further.log_factor, error_bound + further.error_bound
-        return self if problem is self.problem else Reduction(problem, lift, log_factor, error_bound)
+            if (further := step(so_far.problem)) is not None:
+                so_far = Reduction(
+                    further.problem,
+                    in_turn(further.lift, so_far.lift),
+                    so_far.log_factor + further.log_factor,
+                    so_far.error_bound + further.error_bound,
+                )
+        return so_far
 
 
 #: It gives ``None`` if it has nothing to do.

@@ -1,5 +1,6 @@
 """The table of engines, and the way from a model and options to its samples."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from ferrospin import _checks
@@ -26,7 +27,7 @@ SCANS = ("sweep", "random")
 
 def _plan_bonds(kernel: type[Engine], reduction: Reduction, options: Options) -> Plan:
     """Coupling from the past on bonds, whose only error is that of contraction."""
-    reduction = reduction.then(partial(contract, eps=options.eps))
+    reduction = reduction.then(lambda problem: contract(problem, options.eps))
     graph = reduction.problem.graph
     return Plan(partial(kernel, reduction, options.max_sweeps), 16 * graph.m + graph.n, reduction.error_bound)
 
@@ -77,36 +78,39 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
 
     ``engine`` is the outcome of an earlier choice, which depends on the model and the options alone.
     """
-    options = _checked(options, spins_of(model) is None)
-    standard = standard_form(model)
-    rows, frustration = _asked_for(options), standard.frustration
-    first = next((row for row in rows if row.serves(options, frustration)), None)
-    if first is None:
-        raise _refusal(rows, options, frustration)
+    spins, standard = spins_of(model), standard_form(model)
+    options, frustration = _checked(options, spins is None), standard.frustration
+    for first in _asked_for(options):
+        if first.serves(options, frustration):
+            break
+    else:
+        raise _refusal(options, frustration)
     sure = first.patience is None or (first.bonds and first.quick(standard.reduction.problem))
     if engine is None and sure and options.engine in (None, first.name):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
-        cause, known = _cause(frustration, options), prepared(model, _choices)
+        rows, cause, known = [*_asked_for(options)], _cause(frustration, options), prepared(model, _choices)
         if engine is None and (engine := known.get(options)) is None:
             engine = known[options] = quickest(rows, standard, options, cause)
         plan = plan_named(engine, rows, standard.reduction, options)
     if isinstance(plan, str):
         raise ValueError(f"engine={engine!r} cannot serve: {plan}.")
     method = "exact-single-spin" if frustration and options.method == "exact" else options.method
-    return Draws(model, options, seed, method, engine, plan, cause, draws_of)
+    return Draws(model, spins, options, seed, method, engine, plan, cause, draws_of)
 
 
-def _asked_for(options: Options) -> list[Row]:
-    rows = [row for row in ENGINES if row.method == options.method and options.scan in row.scans]
-    if options.engine and not (rows := [row for row in rows if row.name in options.engine.split("+")]):
-        raise ValueError(
+def _asked_for(options: Options) -> Iterator[Row]:
+    _, method, scan, *_, engine = options
+    for row in ENGINES:
+        if row.method == method and scan in row.scans and (engine is None or row.name in engine.split("+")):
+            yield row
+
+
+def _refusal(options: Options, frustration: str) -> ValueError:
+    if not (rows := [*_asked_for(options)]):
+        return ValueError(
             f"engine={options.engine!r} does not go with method={options.method!r} and scan={options.scan!r}"
         )
-    return rows
-
-
-def _refusal(rows: list[Row], options: Options, frustration: str) -> ValueError:
     if not any(row.bonds for row in rows):
         return ValueError(f"the engine {rows[0].name!r} gives no bonds. Only those for ferromagnets do.")
     changed = (
@@ -139,8 +143,9 @@ def _checked(options: Options, only_bonds: bool) -> Options:
     eps, method, scan, steps, bonds, max_sweeps, engine = options
     _checks.choice("method", method, METHODS)
     _checks.choice("scan", scan, SCANS)
-    for name in engine.split("+") if isinstance(engine, str) else [] if engine is None else [engine]:
-        _checks.choice("engine", name, [row.name for row in ENGINES])
+    if engine is not None:
+        for name in engine.split("+") if isinstance(engine, str) else [engine]:
+            _checks.choice("engine", name, [row.name for row in ENGINES])
     eps = _checks.fraction("eps", eps, zero=method == "exact")
     if method != "exact" and max_sweeps is not None:
         raise ValueError(f"max_sweeps caps method='exact'. For method={method!r} pass steps=.")

@@ -10,7 +10,7 @@ from ferrospin import _limits
 from ferrospin._engines.kernels import BUDGET
 from ferrospin._engines.plan import Options, Plan
 from ferrospin._errors import NotCoalescedError
-from ferrospin._models.model import Model, spins_of
+from ferrospin._models.model import Model, Spins
 from ferrospin._parallel.jobs import Steps, Workers, split
 from ferrospin._parallel.kernels import SILENT, Progress, closing
 from ferrospin._parallel.pool import Pool
@@ -54,6 +54,7 @@ class Draws:
     def __init__(
         self,
         model: Model,
+        spins: Spins | None,
         options: Options,
         seed: Seed,
         method: str,
@@ -63,7 +64,7 @@ class Draws:
         maker: Callable[..., "Draws"],
     ) -> None:
         """``cause`` says why samples may be slow, unless they are known not to be."""
-        self.model, self.options, self.seed, self.spins = model, options, seed, spins_of(model)
+        self.model, self.options, self.seed, self.spins = model, options, seed, spins
         self.method, self.engine, self.plan, self._cause = method, engine, plan, cause
         self._maker, self._kernels = maker, Pool(plan.make_kernel)
 
