@@ -37,9 +37,8 @@ def _second_order(problem: SpinProblem) -> bool:
 
 
 def _proven_quick(problem: SpinProblem) -> bool:
-    return problem.graph.m > 2000 and surely_quick(
-        problem
-    )  # on fewer edges a pilot costs less than the proof
+    """On few edges a pilot costs less than the proof."""
+    return problem.graph.m > 2000 and surely_quick(problem)
 
 
 def _bond_sweeps(graph: Graph) -> int:
