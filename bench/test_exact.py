@@ -4,6 +4,7 @@ A batch starts from an edge array, so its time includes building the model, prep
 colouring.
 """
 
+import itertools
 import os
 import time
 
@@ -78,6 +79,21 @@ def test_two_threads(beside, quick):
         return (time.perf_counter() - began) / size
 
     beside(lambda _: fs.sample(model, size, rng=1, workers=2), one_thread, 1 if quick else 9, size)
+
+
+def test_single_call(beside, quick):
+    edges, calls = torus(256, 256), 2 if quick else 16
+
+    def draw(size, seed):
+        return fs.sample(fs.Ising(edges, coupling=CRITICAL_2D), size, rng=seed)
+
+    seeds = itertools.count()
+    beside(
+        lambda _: [draw(None, next(seeds)) for _ in range(calls)],
+        lambda: timed(draw, 2 * calls, next(seeds))[0] / (2 * calls),
+        1 if quick else 4,
+        calls,
+    )
 
 
 def test_fitting_loop(beside, quick):

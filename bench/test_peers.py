@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from harness.burn_in import Truth, burn_in
 from harness.peers import PEERS, Case
-from harness.timing import batch_time, timed
+from harness.timing import batch_time
 from yardstick.yardstick import CRITICAL_2D, CRITICAL_3D, random_cubic, torus
 
 import ferrospin as fs
@@ -52,27 +52,26 @@ def model_and_truth(name, quick):
 
 def trial(start_runs, runs, model, truth, limit=math.inf):
     """The burn-in of one method from one start, and the seconds for a sample. None if over ``limit``."""
-    chains, done, began = start_runs(runs, seed=runs), 0, time.process_time()
+    chains, done, began = start_runs(runs, seed=runs), 0, time.perf_counter()
 
     def energies_at(sweeps):
         nonlocal done
-        spins, done = chains.advance(sweeps - done), sweeps
-        return model.energy(spins)
-
-    def sample_time(sweeps, count):
-        return timed(start_runs(count, seed=1).advance, sweeps)[0] / count
+        done = sweeps
+        return chains.energies(sweeps, model)
 
     def too_slow():
+        if done > chains.most_sweeps:
+            return limit < math.inf
         # The elapsed time includes this harness, so it only prompts a look at the peer's own.
-        return time.process_time() - began > limit * runs and sample_time(done, 8) > limit
+        return time.perf_counter() - began > limit * runs and chains.seconds(done, 8) > limit
 
     found = burn_in(energies_at, truth, too_slow)
     if found is None:
         return None
-    tracing = (time.process_time() - began) / runs
+    tracing = (time.perf_counter() - began) / runs
     return {
         **found._asdict(),
-        "seconds": sample_time(found.time, min(runs, max(PILOT_RUNS // 4, int(0.3 / tracing)))),
+        "seconds": chains.seconds(found.time, min(runs, max(PILOT_RUNS // 4, int(0.3 / tracing)))),
         "tracing": tracing,
     }
 

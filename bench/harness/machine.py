@@ -10,7 +10,7 @@ from importlib import metadata
 import ferrospin as fs
 from ferrospin._engines.kernels import HAS_VECTORS
 
-PACKAGES = ("numpy", "pandas", "peapods", "mcising", "dwave-samplers", "graphillion")
+PACKAGES = ("numpy", "pandas", "peapods", "mcising", "dwave-samplers", "openjij", "pyalps", "graphillion")
 
 
 def describe(cpu):

@@ -10,6 +10,7 @@ from report.tables import METHODS
 from report.text import duration, number
 
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#767676"
+SKY = "#56b4e9"
 BURN_IN = 100
 
 
@@ -41,11 +42,17 @@ def speed(results):
 
 def peers(results):
     cases = results.groups("peers.peer", "name")
-    colours = {"peapods": GREEN, "mcising": ORANGE, "dwave-samplers": PURPLE}
-    figure, (axes,) = _panels(1, 7.5, 3.4)
+    colours = {
+        "peapods": GREEN,
+        "mcising": ORANGE,
+        "dwave-samplers": PURPLE,
+        "openjij": SKY,
+        "pyalps": "black",
+    }
+    figure, (axes,) = _panels(1, 7.5, 4.2)
     for y, records in enumerate(cases.values()):
         for found in records:
-            height = y + 0.2 * (list(colours).index(found["peer"]) - 1)
+            height = y + 0.16 * (list(colours).index(found["peer"]) - 2)
             colour = colours[found["peer"]]
             if "more_than" in found:
                 axes.plot(found["more_than"] / found["exact"], height, ">", color=colour)
@@ -63,7 +70,7 @@ def peers(results):
     keys = [Line2D([], [], color=colour, marker="o", label=peer) for peer, colour in colours.items()]
     if any("more_than" in found for found in results.all("peers.peer")):
         keys.append(Line2D([], [], color=GREY, marker=">", linestyle="", label="more than this"))
-    figure.legend(handles=keys, loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(handles=keys, loc="outside upper center", ncols=6, frameon=False)
     return figure
 
 

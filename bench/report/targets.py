@@ -55,7 +55,7 @@ def _dense_growth(results):
 
 def _import_time(results):
     times = results.one("startup.startup")
-    return times["import"] / times["numpy"]
+    return times["first sample"] / times["numpy"]
 
 
 def _thread_speedup(results):
@@ -69,11 +69,15 @@ def _rare_speedup(results):
 
 SWEEPS, TIMES, GRID = "sweeps", "times", "graphillion's 10x10"
 TARGETS = [
-    Target("Exact sample, geometric mean of five workloads", SWEEPS, 30, _workloads(geometric_mean, "plain")),
-    Target("Exact sample, slowest workload", SWEEPS, 55, _workloads(max, "plain")),
+    Target("Exact sample, geometric mean of five workloads", SWEEPS, 15, _workloads(geometric_mean, "plain")),
+    Target("Exact sample, slowest workload", SWEEPS, 28, _workloads(max, "plain")),
+    Target("Exact sample without AVX2, geometric mean", SWEEPS, 28, _workloads(geometric_mean, "scalar")),
     Target("Exact sample, shuffled, geometric mean", SWEEPS, 30, _workloads(geometric_mean, "shuffled")),
     Target("Exact sample, shuffled, slowest workload", SWEEPS, 55, _workloads(max, "shuffled")),
-    Target("Exact sample, 1024x1024 critical", SWEEPS, 100, _over("exact.large_torus")),
+    Target("Exact sample, 1024x1024 critical", SWEEPS, 50, _over("exact.large_torus")),
+    Target(
+        "One sample of a new 256x256 critical model", "samples of a batch", 1.5, _over("exact.single_call")
+    ),
     Target(
         "Its peak memory beyond the output",
         "bytes an edge",
@@ -89,7 +93,7 @@ TARGETS = [
     Target("`sparsify` where nothing contracts, slowest", SWEEPS, 5, _over("sparsify.nothing_contracts")),
     Target("`sparsify` on dense graphs, slowest", SWEEPS, 50, _over("sparsify.dense")),
     Target("Growth of its time per edge, 1e5 to 1e7 edges, worst", TIMES, 2, _dense_growth),
-    Target("`import ferrospin`", "`import numpy`", 1.3, _import_time),
+    Target("Import and a first sample", "`import numpy`", 1.3, _import_time),
     Target(
         "`log_partition`, 32x32 critical, eps 0.1", "exact samples", 500_000, _over("partition.log_partition")
     ),
