@@ -60,9 +60,7 @@ class Groups:
 
     def mean(self, delta: float) -> Summary:
         """The mean. Nothing bounds the values, so if they were all the same the interval is infinite."""
-        value, stderr, skew = self._jackknife(lambda means: means)
-        low, high = _student(value, stderr, skew, self._added, delta)
-        return value, np.where(stderr > 0, low, -np.inf), np.where(stderr > 0, high, np.inf), stderr
+        return jackknife_interval(*self._replicates(lambda means: means), delta)
 
     def functions(
         self, of: Callable[[Floats], Floats], ranges: Floats, limits: Floats, rare: RareStates, delta: float
@@ -73,7 +71,7 @@ class Groups:
         """
         means, (least, most) = self._first + self._sums.sum(axis=0) / self._added, limits.T
         with np.errstate(all="ignore"):
-            plain, (value, stderr, skew) = of(means), self._jackknife(of)
+            plain, (value, stderr, skew) = of(means), _jackknife(*self._replicates(of))
             # Where a function is flat, the error is of second order: its bias times a squared normal.
             curved = (value - plain) * _normal_quantile(delta) ** 2
             below, above = rare.reach(of(means + rare.change / rare.measurements) - plain, delta)
@@ -87,23 +85,37 @@ class Groups:
         low, high = np.where(np.isnan(low) | np.isnan(high), (least, most), (low, high))
         return value.clip(least, most), low.clip(least, most), high.clip(least, most), stderr
 
-    def _jackknife(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
-        """The value without its bias of order 1 / size, its standard error and its skewness."""
+    def _replicates(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, NDArray[np.int64]]:
         size, groups, total = self._added, len(self._sums), self._sums.sum(axis=0)
         count = size // groups + (np.arange(groups) < size % groups)
-        whole = of(self._first + total / size)
         without = of(self._first + ((total - self._sums).T / (size - count)).T)
-        # Groups may differ in size, so each has its own weight. They now run along the last axis.
-        odds = (size - count) / count
-        influence = (whole - without).T * odds
-        bias = -(influence * count).sum(axis=-1, keepdims=True) / size
-        terms = (influence + bias) / np.sqrt(odds * groups)
-        # Scaled, so that the powers of very large or very small values stay in range.
-        scale = np.abs(terms).max(axis=-1, keepdims=True)
-        terms /= np.where(scale > 0, scale, 1)
-        spread = np.sqrt((terms**2).sum(axis=-1))
-        skew = (terms**3).sum(axis=-1) / np.maximum(spread, 1) ** 3
-        return whole - bias[..., 0].T, (spread * scale[..., 0]).T, skew.T
+        return of(self._first + total / size), without, count
+
+
+def jackknife_interval(whole: Floats, without: Floats, count: NDArray[np.int64], delta: float) -> Summary:
+    """From a result of all values, and a row of it ``without`` each group, which has ``count`` of them.
+
+    Where the result never varied, the interval is infinite.
+    """
+    value, stderr, skew = _jackknife(whole, without, count)
+    low, high = _student(value, stderr, skew, len(count), delta)
+    return value, np.where(stderr > 0, low, -np.inf), np.where(stderr > 0, high, np.inf), stderr
+
+
+def _jackknife(whole: Floats, without: Floats, count: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
+    """The value without its bias of order 1 / size, its standard error and its skewness."""
+    size = count.sum()
+    # Groups may differ in size, so each has its own weight. They now run along the last axis.
+    odds = (size - count) / count
+    influence = (whole - without).T * odds
+    bias = -(influence * count).sum(axis=-1, keepdims=True) / size
+    terms = (influence + bias) / np.sqrt(odds * len(count))
+    # Scaled, so that the powers of very large or very small values stay in range.
+    scale = np.abs(terms).max(axis=-1, keepdims=True)
+    terms /= np.where(scale > 0, scale, 1)
+    spread = np.sqrt((terms**2).sum(axis=-1))
+    skew = (terms**3).sum(axis=-1) / np.maximum(spread, 1) ** 3
+    return whole - bias[..., 0].T, (spread * scale[..., 0]).T, skew.T
 
 
 def bounded_mean(
