@@ -48,7 +48,7 @@ def test_samples_and_their_model_come_back(name, size, tmp_path):
         np.testing.assert_array_equal(getattr(after, attribute), getattr(before, attribute), strict=True)
     assert (after._seed, after._start, repr(after.model)) == (before._seed, 2**62, repr(model))
     assert (after.engine, after.r_hat) == (before.engine, None)
-    assert after.model.graph._shape == model.graph._shape
+    assert after.model.graph.shape == model.graph.shape
     np.testing.assert_array_equal(
         fs.sample(after.model, 50, rng=5, eps=0), fs.sample(model, 50, rng=5, eps=0)
     )

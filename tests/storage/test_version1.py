@@ -50,7 +50,7 @@ def test_the_ising_file_opens_with_its_whole_content():
     assert graph.weights.tolist() == [1, 2, 0.5, 0.25, 1, 1, 3, 1]
     assert model.coupling.tolist() == [0.5, 1, 0.25, 0.125, 0.5, 0.5, 1.5, 0.5]
     assert model.field.tolist() == [0.25, 0, 0, 1.5, 0, 0, 0, 0, 0, 0, 0]
-    assert (model.temperature, model.offset, model._fixed, graph._shape) == (2, -1.25, {5: -1}, None)
+    assert (model.temperature, model.offset, model._fixed, graph.shape) == (2, -1.25, {5: -1}, None)
 
 
 def test_the_potts_file_opens_with_its_whole_content():
@@ -63,7 +63,7 @@ def test_the_potts_file_opens_with_its_whole_content():
     model, graph = samples.model, samples.model.graph
     assert type(model) is fs.Potts
     assert graph.edges.tolist() == [[0, 3], [0, 1], [1, 4], [1, 2], [2, 5], [3, 4], [4, 5]]
-    assert (graph.labels, graph.weights, graph._shape) == (range(6), None, (2, 3))
+    assert (graph.labels, graph.weights, graph.shape) == (range(6), None, (2, 3))
     assert (model.q, model.coupling, model.temperature) == (300, 4, 1)
     assert (model.offset, model._fixed) == (0, {4: 299})
 

@@ -20,7 +20,8 @@ def declare(parser: ArgumentParser, weights: bool = True) -> None:
         "graph",
         metavar="GRAPH",
         help="a file, - for standard input, or a periodic lattice such as lattice:64x64. "
-        "Add :open (or one word per axis, as in :open,periodic), and :triangular or :honeycomb",
+        f"Add :open (or one word per axis, as in :open,periodic), a kind (:{', :'.join(KINDS[1:])}), "
+        "and :neighbours=2 to join the next-nearest too",
     )
     group.add_argument(
         "--format",
@@ -99,13 +100,16 @@ def _declare_choice(group: Any, name: str, metavar: str, given: str, none: str) 
 def _lattice(name: str) -> Graph:
     _, sides, *words = name.lower().split(":")
     kinds = [word for word in words if word in KINDS]
-    boundaries = [word.split(",") for word in words if word not in KINDS]
+    shells = [word for word in words if re.fullmatch(r"neighbours=[0-9]{1,30}", word)]
+    boundaries = [word.split(",") for word in words if word not in (*KINDS, *shells)]
     axes = boundaries[0] if boundaries else ["periodic"]
     known = re.fullmatch(r"[0-9]{1,30}(x[0-9]{1,30})*", sides) and set(axes) <= set(_PERIODIC)
-    if not known or len(kinds) > 1 or len(boundaries) > 1:
+    if not known or max(len(kinds), len(shells), len(boundaries)) > 1:
         raise ValueError(
-            f"{name!r} is not a lattice. Write the sides, then any boundaries (open, periodic) and kind "
-            f"({', '.join(KINDS)}), as in lattice:64x64 or lattice:64x64:open:triangular."
+            f"{name!r} is not a lattice. Write the sides, then any boundaries (open, periodic), kind "
+            f"({', '.join(KINDS)}) and neighbours, as in lattice:64x64 or "
+            "lattice:64x64:open:triangular:neighbours=2."
         )
     periodic = [_PERIODIC[word] for word in axes]
-    return lattice(list(map(int, sides.split("x"))), periodic if len(axes) > 1 else periodic[0], *kinds)
+    shape, neighbours = list(map(int, sides.split("x"))), int(shells[0].partition("=")[2]) if shells else 1
+    return lattice(shape, periodic if len(axes) > 1 else periodic[0], *kinds, neighbours=neighbours)

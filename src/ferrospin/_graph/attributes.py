@@ -30,6 +30,15 @@ class Origin(NamedTuple):
     column: Callable[[str, Item], NDArray[np.float64]] | None = None
     keys: tuple[Hashable, ...] | None = None  #: those of the edges of a NetworkX multigraph
 
+    def within(self, vertices: NDArray[np.intp], rows: NDArray[np.intp]) -> Origin:
+        """That of the subgraph with these vertices and rows of edges."""
+        weight, column, keys = self
+        return Origin(
+            weight,
+            column and (lambda name, item: column(name, item)[vertices if item == "vertex" else rows]),
+            keys and tuple(keys[row] for row in rows.tolist()),
+        )
+
 
 def edge_table(source: Any) -> Table | None:
     table = as_table(source)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks, _extras, _limits
-from ferrospin._graph import edge_tables, libraries, matrices, values
+from ferrospin._graph import edge_tables, geometry, libraries, matrices, values
 from ferrospin._graph.attributes import Origin
 from ferrospin._graph.derived import derived
+from ferrospin._graph.geometry import Lattice
 from ferrospin._graph.pairs import Parts, number_pairs, warn_of_gaps
 from ferrospin._graph.tables import as_table
 
@@ -42,7 +43,7 @@ class Graph:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_derived", "_edges", "_labels", "_n", "_origin", "_shape", "_weights")
+    __slots__ = ("_derived", "_edges", "_labels", "_lattice", "_n", "_origin", "_weights")
     _weights: NDArray[np.float64] | None
 
     def __init__(
@@ -85,14 +86,18 @@ class Graph:
 
     def __getstate__(self) -> tuple[Any, ...]:
         weight, _, keys = self._origin
-        return self._edges, self._n, self._weights, self._labels, self._shape, weight, None, keys
+        recipe = self._lattice and tuple(self._lattice)
+        return self._edges, self._n, self._weights, self._labels, recipe, weight, None, keys
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._edges: NDArray[np.int32] = _frozen(state[0])
         self._n: int = state[1]
         self._weights = None if state[2] is None else _frozen(state[2])
         self._labels: Sequence[Hashable] | NDArray[np.integer[Any]] | None = state[3]
-        self._shape: tuple[int, ...] | None = state[4]  # a lattice's sides
+        self._lattice: Lattice | None = None
+        if recipe := state[4]:  # release 0.1 kept only the sides
+            whole = isinstance(recipe[0], tuple)
+            self._lattice = Lattice(*recipe) if whole else geometry.recover(recipe, self._edges)
         self._origin = Origin(*state[5:])
         self._derived: dict[Hashable, Any] = {}
 
@@ -124,6 +129,77 @@ class Graph:
         if isinstance(self._labels, np.ndarray):
             return derived(self, _integer_labels)
         return self._labels
+
+    @property
+    def shape(self) -> tuple[int, ...] | None:
+        """On a lattice, the shape of a state as an image. Otherwise ``None``.
+
+        It has the sides, and for kagome, bcc and fcc a last axis over the sites of a cell.
+        """
+        return None if self._lattice is None else self._lattice.shape
+
+    @property
+    def positions(self) -> NDArray[np.float64] | None:
+        """On a lattice, the ``(n, d)`` coordinates, with nearest neighbours 1 apart. Otherwise ``None``."""
+        return None if self._lattice is None else _frozen(derived(self, geometry.positions))
+
+    @property
+    def displacements(self) -> NDArray[np.float64] | None:
+        """On a lattice, the ``(m, d)`` steps from each edge's first end to its second. Otherwise ``None``.
+
+        An edge across a periodic boundary is as short as any other.
+
+        Examples
+        --------
+        >>> g = fs.lattice((8, 8))
+        >>> anisotropic = fs.Ising(g, coupling=np.where(g.displacements[:, 0], 0.3, 0.6))
+        """
+        return None if self._lattice is None else _frozen(derived(self, geometry.displacements))
+
+    @property
+    def windings(self) -> NDArray[np.int32] | None:
+        """On a lattice, how often each edge crosses each axis's boundary, as ``(m, d)``. Otherwise ``None``.
+
+        A crossing counts +1 forwards and -1 backwards.
+
+        Examples
+        --------
+        >>> g = fs.lattice((8, 8))
+        >>> antiperiodic = fs.Ising(g, coupling=np.where(g.windings[:, 0], -1, 1), temperature=2.5)
+        """
+        return None if self._lattice is None else _frozen(derived(self, geometry.windings))
+
+    def subgraph(self, keep: Any) -> Graph:
+        """Some of the vertices and all the edges between them, in their order here.
+
+        Labels, weights and geometry stay, so on a lattice the other sites become vacancies.
+
+        Parameters
+        ----------
+        keep : mask or iterable of labels
+            A boolean for each vertex, which on a lattice may be an array of its shape. Or the labels to
+            keep, which on a lattice may be sites such as ``(row, column)``.
+
+        Examples
+        --------
+        >>> fs.Graph([("a", "b"), ("b", "c")]).subgraph(["c", "b"]).labels
+        ('b', 'c')
+        >>> diluted = fs.lattice((8, 8)).subgraph(np.random.default_rng(1).random((8, 8)) < 0.8)
+        """
+        kept = values.subset("keep", keep, self)
+        if kept.all():
+            return self
+        vertices, rows = np.flatnonzero(kept), np.flatnonzero(kept[self.edges[:, 0]] & kept[self.edges[:, 1]])
+        labels: Any = vertices
+        if isinstance(self._labels, np.ndarray):
+            labels = self._labels[vertices]
+        elif self._labels is not None:
+            labels = tuple(self._labels[vertex] for vertex in vertices.tolist())
+        edges = (np.cumsum(kept, dtype=np.int32) - 1).take(self.edges.take(rows, axis=0))
+        weights = None if self.weights is None else self.weights[rows]
+        graph = adopt(edges, len(vertices), weights, labels, self._lattice)
+        graph._origin = self._origin.within(vertices, rows)
+        return graph
 
     @classmethod
     def from_adjacency(cls, a: Any) -> Graph:
@@ -163,13 +239,13 @@ class Graph:
     def to_networkx(self) -> Any:
         """A ``networkx.Graph``, or a ``MultiGraph`` if there are parallel edges."""
         networkx = _extras.require("networkx", "networkx")
-        simple = len(np.unique(np.sort(self._edges, axis=1), axis=0)) == self.m
+        simple = len(np.unique(np.sort(self.edges, axis=1), axis=0)) == self.m
         result = networkx.Graph() if simple else networkx.MultiGraph()
         labels = self.labels
         result.add_nodes_from(labels)
-        weights = self._weights
+        weights = self.weights
         data = [{}] * self.m if weights is None else [{"weight": w} for w in weights.tolist()]
-        rows = zip(self._edges.tolist(), data, strict=True)
+        rows = zip(self.edges.tolist(), data, strict=True)
         result.add_edges_from((labels[u], labels[v], attributes) for (u, v), attributes in rows)
         return result
 
@@ -182,14 +258,14 @@ def adopt(
     n: int,
     weights: NDArray[np.float64] | None = None,
     labels: tuple[Hashable, ...] | NDArray[np.integer[Any]] | None = None,
-    shape: tuple[int, ...] | None = None,
+    lattice: Lattice | None = None,
 ) -> Graph:
     """A graph on valid C-ordered arrays that nobody else will change: no check and no copy.
 
     Integer labels may stay an array, which is far smaller than a tuple.
     """
     graph = Graph.__new__(Graph)
-    graph.__setstate__((edges, n, weights, labels, shape))
+    graph.__setstate__((edges, n, weights, labels, lattice))
     return graph
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._errors import warn
+from ferrospin._graph.geometry import sites_of
 from ferrospin._graph.labels import Item, Unmatched, count_of, match, name_of, names_one
 from ferrospin._graph.tables import Table, as_table, counts_rows, is_instance, plain
 
@@ -23,9 +25,11 @@ class Labelled(NamedTuple):
 
 
 def has_sites(given: Any, graph: Graph, axis: int = 0, coordinates: bool = False) -> bool:
-    """Whether the axes from ``axis`` on are those of a lattice of two dimensions or more."""
-    sides = graph._shape or ()
-    return len(sides) > 1 and axis >= 0 and shape_of(given)[axis : -1 if coordinates else None] == sides
+    """Whether the axes from ``axis`` on are those of a lattice. A whole chain's are its vertices."""
+    sides = graph.shape or ()
+    if len(sides) == 1 and (graph._labels is None or not isinstance(given, (np.ndarray, list, tuple))):
+        return False
+    return bool(sides) and axis >= 0 and shape_of(given)[axis : -1 if coordinates else None] == sides
 
 
 def shape_of(given: Any) -> tuple[int, ...]:
@@ -41,9 +45,14 @@ def by_site(name: str, given: Any, graph: Graph, axis: int) -> NDArray[Any]:
         {*labels} == {*range(len(labels))} for labels in given.axes
     ):
         given = given.sort_index().sort_index(axis=1)  # its labels are the sites' own
-    _checks.unmasked(name, given)
-    array = np.asarray(given)
-    return array.reshape(*array.shape[:axis], graph.n, *array.shape[axis + len(graph._shape or ()) :])
+    sites, sides = sites_of(graph), graph.shape or ()
+    if sites is None:
+        _checks.unmasked(name, given)
+    array = given if isinstance(given, np.ndarray) and hasattr(given, "mask") else np.asarray(given)
+    array = array.reshape(*array.shape[:axis], math.prod(sides), *array.shape[axis + len(sides) :])
+    if sites is not None:  # whatever stands at a vacancy is passed over
+        _checks.unmasked(name, array := array.take(sites, axis))
+    return np.asarray(array)
 
 
 def labels_of(given: Any, graph: Graph, axis: int | None) -> Labelled | None:

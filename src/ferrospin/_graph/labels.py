@@ -39,9 +39,9 @@ def find_vertex(graph: Graph, label: Any) -> int | None:
     """The vertex with this label, or on a lattice at this site."""
     if graph._labels is None and isinstance(label, (int, np.integer)):
         return int(label) if 0 <= label < graph.n else None
-    if graph._shape is not None and isinstance(label, tuple):
+    if graph.shape is not None and isinstance(label, tuple):
         try:
-            return int(np.ravel_multi_index(label, graph._shape))
+            return find_vertex(graph, int(np.ravel_multi_index(label, graph.shape)))
         except (TypeError, ValueError):
             return None
     return derived(graph, _numbers_by_label).get(label) if isinstance(label, Hashable) else None
@@ -51,6 +51,10 @@ def vertex_of(graph: Graph, label: Hashable, argument: str, entry: int | None = 
     """The number of the vertex with this label, which the user gave in ``argument``."""
     vertex = find_vertex(graph, label)
     if vertex is None:
+        if graph.shape is not None and (isinstance(label, tuple) or graph._labels is not None):
+            fault = "vacant, or no site" if graph._labels is not None else "no site"
+            where = f"which is not a vertex: it is {fault} of a lattice of shape {graph.shape}"
+            raise Unmatched(f"{argument} names {label!r}, {where}", entry)
         known = ", ".join(map(repr, graph.labels[:3])) + (", ..." if graph.n > 3 else "")
         raise Unmatched(f"{argument} names {label!r}, which is not a vertex. The labels are {known}", entry)
     return vertex

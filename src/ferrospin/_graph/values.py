@@ -9,7 +9,7 @@ it goes by position, with a warning unless they only count the rows.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -27,7 +27,7 @@ from ferrospin._graph.labelled import (
     labels_of,
     shape_of,
 )
-from ferrospin._graph.labels import Item, count_of, match, names_one
+from ferrospin._graph.labels import Item, count_of, match, names_one, vertex_of
 from ferrospin._graph.tables import is_instance
 
 if TYPE_CHECKING:
@@ -76,12 +76,37 @@ def by_vertex(name: str, given: Any, graph: Graph) -> dict[int, float]:
     return dict(zip(vertices, map(float, all_finite(name, labelled).values), strict=True))
 
 
+def subset(name: str, given: Any, graph: Graph) -> NDArray[np.bool_]:
+    """Which vertices are meant by a truth value for each, or by the labels of some."""
+    if isinstance(given, (str, bytes)) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
+        raise TypeError(f"{name} must be a boolean for each vertex, or a list of labels, not {given!r}")
+    if isinstance(given, Mapping) and all(isinstance(value, (bool, np.bool_)) for value in given.values()):
+        return np.asarray(numbers(name, {key: int(given[key]) for key in given}, graph, "vertex"), bool)
+    if not hasattr(given, "__array__"):
+        given = list(given)
+    array = np.asarray(given) if shape_of(given) else np.empty(0, object)
+    if array.dtype == bool:
+        return np.asarray(numbers(name, given, graph, "vertex"), bool)
+    _checks.unmasked(name, given)
+    one_each = array.shape in ((graph.n,), graph.shape) and array.size > 2 and array.dtype.kind in "iuf"
+    if one_each and array.min() >= 0 and array.max() <= 1:
+        raise TypeError(f"{name} looks like a mask, but holds {array.dtype}. Pass booleans.")
+    kept = np.zeros(graph.n, bool)
+    numbered = graph._labels is None and array.ndim == 1 and array.dtype.kind in "iu"
+    if numbered and array.min(initial=0) >= 0 and array.max(initial=0) < graph.n:
+        kept[array] = True
+        return kept
+    for label in given if isinstance(given, list) else array.tolist():
+        kept[vertex_of(graph, tuple(label) if isinstance(label, list) else label, name)] = True
+    return kept
+
+
 def states(name: str, given: Any, graph: Graph, item: Item = "vertex") -> NDArray[Any]:
     """One state or an array of them, with the vertices (or edges) along the last axis."""
     if isinstance(given, (list, tuple)) and given and labels_of(given[0], graph, None):
         return np.array([states(name, each, graph, item) for each in given])
-    if item == "vertex" and graph._shape is not None and shape_of(given)[-1:] != (graph.n,):
-        axis = len(shape_of(given)) - len(graph._shape)
+    if item == "vertex" and graph.shape is not None and shape_of(given)[-1:] != (graph.n,):
+        axis = len(shape_of(given)) - len(graph.shape)
         if has_sites(given, graph, axis):
             return by_site(name, given, graph, axis)
     if labelled := labels_of(given, graph, -1 if item == "vertex" else None):

@@ -37,9 +37,9 @@ def paint(
     labels: bool | None,
 ) -> Any:
     """``bold`` marks the edges to draw in the colour of their ends."""
-    if graph._shape is not None and positions is None and not labels:
+    if graph.shape is not None and graph._labels is None and positions is None and not labels:
         ax = axes_or_new(ax)
-        rows, columns = (1, *graph._shape)[-2:]
+        rows, columns = (1, *graph.shape)[-2:]
         image = colours[: rows * columns].reshape(rows, columns, 3)
         ax.imshow(image, aspect="equal" if rows > 1 else max(1, columns / 12))
     else:

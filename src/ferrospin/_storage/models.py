@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _checks
+from ferrospin._graph.geometry import recover
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel
@@ -87,8 +88,8 @@ def _graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
     arrays: dict[str, NDArray[Any]] = {"edges": graph.edges}
     if graph.weights is not None:
         arrays["weights"] = graph.weights
-    if graph._shape is not None:
-        arrays["lattice_shape"] = np.array(graph._shape, np.int64)
+    if graph.shape is not None and graph._labels is None:
+        arrays["lattice_shape"] = np.array(graph.shape, np.int64)
     labels = graph._labels
     if isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, np.int64):
         arrays["labels"] = labels.astype(np.int64, copy=False)
@@ -104,7 +105,8 @@ def _read_graph(archive: Archive, n: int) -> Graph:
     edges = archive.read("edges", np.int32, (None, 2))
     weights = archive.read("weights", np.float64, (len(edges),)) if "weights" in archive else None
     checked = Graph(edges, n, weights)
-    return adopt(checked.edges, n, checked.weights, _read_labels(archive, n), _read_shape(archive, n))
+    sides = _read_shape(archive, n)
+    return adopt(checked.edges, n, checked.weights, _read_labels(archive, n), sides and recover(sides, edges))
 
 
 def _read_labels(archive: Archive, n: int) -> tuple[Hashable, ...] | NDArray[np.int64] | None:
