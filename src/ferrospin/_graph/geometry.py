@@ -164,7 +164,7 @@ def closes(lattice: Lattice) -> bool:
 
 
 def _periodic_axes(sides: tuple[int, ...], edges: NDArray[np.int32]) -> tuple[bool, ...]:
-    """Of a square lattice. The last site's edges all cross a boundary, and the first site's show the loops."""
+    """Of a square lattice. The last site's edges all cross a boundary. The first site's place the loops."""
     last, periodic = math.prod(sides) - 1, []
     firsts, lasts = edges[: len(sides)].tolist(), edges[-len(sides) :].tolist()
     for axis, side in enumerate(sides):
@@ -260,13 +260,13 @@ def _ball(squares: tuple[int, ...], reach: int, count: int) -> tuple[Integers, I
     """The points of the grid whose squared length is at most ``reach``, and those squares."""
     points, lengths = np.zeros((1, 0), int), np.zeros(1, int)
     for square in squares:
-        most = math.isqrt(reach // square)
-        longer = lengths[:, None] + square * np.arange(-most, most + 1) ** 2
-        rows, columns = np.nonzero(longer <= reach)
-        if len(rows) > _MOST_NEIGHBOURS:
+        most = np.sqrt((reach - lengths) // square).astype(int)
+        if (counts := 2 * most + 1).sum() > _MOST_NEIGHBOURS:
             raise ValueError(
                 f"neighbours={count} reaches too far, past about {_MOST_NEIGHBOURS:,} points around each "
                 "site. To join every pair, use long_range."
             )
-        points, lengths = np.column_stack([points[rows], columns - most]), longer[rows, columns]
+        rows = np.repeat(np.arange(len(points)), counts)
+        along = np.arange(len(rows)) - (counts.cumsum() - most - 1)[rows]
+        points, lengths = np.column_stack([points[rows], along]), lengths[rows] + square * along**2
     return points, lengths
