@@ -1,8 +1,4 @@
-"""``DynamicConnectivity``.
-
-Threads can share one because each method finishes with its arguments, which may run any Python code,
-before it touches the table, and then holds the GIL until it is done.
-"""
+"""``DynamicConnectivity``."""
 
 import numpy as np
 
@@ -11,49 +7,40 @@ from ferrospin import _checks, _limits
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
-from ferrospin._connectivity cimport levels
-from ferrospin._connectivity.pairs cimport (
-    PairEntry,
-    create_pairs,
-    delete_pair,
-    free_pairs,
-    insert_pair,
-)
-from ferrospin._types cimport edge_t, vertex_t
+from ferrospin._connectivity.pairs cimport insert_pair
+from ferrospin._types cimport vertex_t
 
 
-cdef class OwnedTable:
-    """Owns the memory."""
+cdef vertex_t as_vertex(OwnedTable owner, str name, object value) except -1:
+    if type(value) is not int:
+        value = _checks.integer(name, value, -np.inf, np.inf)
+    if not 0 <= value < owner.table.forests.n:
+        from ferrospin._connectivity.vertex_arrays import no_such_vertex
 
-    def __cinit__(self, vertex_t n):
-        create_pairs(&self.table, n)
+        raise no_such_vertex(name, value, owner.table.forests.n)
+    return value
 
-    def __dealloc__(self):
-        free_pairs(&self.table)
 
-    cdef vertex_t vertex(self, str name, object value) except -1:
-        cdef vertex_t n = self.table.forests.n
-        if type(value) is not int:
-            value = _checks.integer(name, value, -np.inf, np.inf)
-        if not 0 <= value < n:
-            vertices = f"the vertices are 0 to {n - 1}" if n else "there are no vertices"
-            raise ValueError(f"{name} is {value}, but {vertices}")
-        return value
+cdef inline bint is_array(value) except -1:
+    if type(value) is int or not hasattr(value, "__len__"):
+        return False
+    return getattr(value, "ndim", 1) != 0 and not isinstance(value, (str, bytes))
 
-    def rows(self):
-        """(u, v, count) for each pair that has edges."""
-        cdef int64_t[:, ::1] rows = None
-        cdef PairEntry* entry
-        cdef edge_t e, row = 0
-        # Another thread may run while NumPy allocates.
-        while rows is None or rows.shape[0] != self.table.pairs:
-            rows = result = np.empty((self.table.pairs, 3), np.int64)
-        for e in range(self.table.forests.capacity):
-            entry = &self.table.entries[e]
-            if entry.count:
-                rows[row, 0], rows[row, 1], rows[row, 2] = entry.low, entry.high, entry.count
-                row += 1
-        return result
+
+cdef answer(graph, Operation operation, u, v):
+    """An int for one operation, and an array for many. `COMPONENT_SIZE` takes `u` twice."""
+    cdef OwnedTable owner = <OwnedTable?>graph._table
+    if is_array(u) or is_array(v):
+        from ferrospin._connectivity.vertex_arrays import stacked
+
+        ends = stacked(owner.table.forests.n, *((u,) if operation == COMPONENT_SIZE else (u, v)))
+        owner.lock.holding(owner.run, operation, ends.reshape(len(ends), -1))
+        return ends[0]
+    cdef vertex_t first = as_vertex(owner, "u", u), second = first if v is u else as_vertex(owner, "v", v)
+    cdef int found = operate_once(owner, operation, first, second)
+    if operation == DELETE and not found:
+        raise KeyError(f"there is no edge between {first} and {second}")
+    return found
 
 
 class DynamicConnectivity:
@@ -64,6 +51,9 @@ class DynamicConnectivity:
 
     It starts with no edges. Parallel edges and loops are counted, so each ``insert`` needs a ``delete`` of
     its own. It can be pickled, copied and shared between threads. A call that raises changes nothing.
+
+    Each method also takes arrays of vertices, which are broadcast together, and then works through them in
+    compiled code. Other threads see all of such a call or none of it, and Ctrl-C ends it.
 
     Parameters
     ----------
@@ -77,6 +67,10 @@ class DynamicConnectivity:
     >>> graph.delete(0, 1)
     >>> graph.connected(0, 1), graph.component_size(0), graph.n_components
     (True, 3, 2)
+    >>> graph.delete([1, 2], [2, 0])
+    >>> graph.insert(3, [0, 1])
+    >>> graph.connected(0, [1, 2, 3])
+    array([ True, False,  True])
     """
 
     __module__ = "ferrospin"
@@ -89,52 +83,43 @@ class DynamicConnectivity:
 
     def insert(self, u, v):
         """Add an edge between ``u`` and ``v``."""
-        cdef OwnedTable owner = <OwnedTable?>self._table
-        cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
-        insert_pair(&owner.table, first, second, 1)
+        answer(self, INSERT, u, v)
 
     def delete(self, u, v):
         """Remove one edge between ``u`` and ``v``. Raises ``KeyError`` if there is none."""
-        cdef OwnedTable owner = <OwnedTable?>self._table
-        cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
-        if not delete_pair(&owner.table, first, second):
-            raise KeyError(f"there is no edge between {first} and {second}")
+        answer(self, DELETE, u, v)
 
     def connected(self, u, v):
         """Whether a path joins ``u`` and ``v``."""
-        cdef OwnedTable owner = <OwnedTable?>self._table
-        cdef vertex_t first = owner.vertex("u", u), second = owner.vertex("v", v)
-        return levels.connected(&owner.table.forests, first, second)
+        return answer(self, CONNECTED, u, v) != 0
 
     def component_size(self, u):
         """The number of vertices connected to ``u``, itself included."""
-        cdef OwnedTable owner = <OwnedTable?>self._table
-        cdef vertex_t vertex = owner.vertex("u", u)
-        return levels.component_size(&owner.table.forests, vertex)
+        return answer(self, COMPONENT_SIZE, u, u)
 
     @property
     def n_components(self):
         """The number of components. An isolated vertex is one."""
-        return (<OwnedTable?>self._table).table.forests.components
+        return operate_once(<OwnedTable?>self._table, COUNT_COMPONENTS, 0, 0)
 
     def __getstate__(self):
         cdef OwnedTable owner = <OwnedTable?>self._table
-        return owner.table.forests.n, owner.rows()
+        return owner.table.forests.n, counted_pairs(owner)
 
     def __setstate__(self, state):
         n, rows = state
-        DynamicConnectivity.__init__(self, n)
-        cdef OwnedTable owner = <OwnedTable?>self._table
+        cdef OwnedTable owner = DynamicConnectivity(n)._table  # no other thread can see it yet
         cdef const int64_t[:, ::1] pairs = np.array(rows, np.int64, order="C").reshape(-1, 3)
         cdef Py_ssize_t row
         for row in range(pairs.shape[0]):
             insert_pair(
                 &owner.table,
-                owner.vertex("u", pairs[row, 0]),
-                owner.vertex("v", pairs[row, 1]),
+                as_vertex(owner, "u", pairs[row, 0]),
+                as_vertex(owner, "v", pairs[row, 1]),
                 _checks.integer("a pair's count", pairs[row, 2], 1, 2**62),
             )
             PyErr_CheckSignals()
+        self._table = owner
 
     def __repr__(self):
         cdef OwnedTable owner = <OwnedTable?>self._table

@@ -1,8 +1,10 @@
 from ferrospin._connectivity.pairs cimport PairTable
-from ferrospin._types cimport vertex_t
 
 
 cdef class OwnedTable:
     cdef PairTable table
-
-    cdef vertex_t vertex(self, str name, object value) except -1
+    cdef object lock
+    cdef bint running, unsettled
+    cdef object changes      # the `ends` of an array call that has not succeeded
+    cdef Py_ssize_t changed  # how many of them are in the table
+    cdef bint inserted       # and not deleted

@@ -2,4 +2,5 @@
 
 include "adjacency.pyx"
 include "components.pyx"
+include "owned_table.pyx"
 include "dynamic.pyx"
