@@ -1,4 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, freethreading_compatible=True
 """The maximum-likelihood coupling of one observed state, by stochastic approximation.
 
 The slope of the log-likelihood is S(observed) - E[S], where S is the sum of s_u s_v over the edges. One

@@ -2,12 +2,15 @@
 
 Python runs a signal handler, and changes threads, only between bytecodes or in a wait. Compiled code has
 no bytecodes, so nothing comes between two statements here unless one of them waits or calls Python code.
+Without the GIL, a critical section makes the same promise about the threads that use one object.
 """
 
 import os
 from _thread import RLock
 
 from ferrospin._errors import warn
+
+cimport cython
 
 cdef long forks = 0              # between the process that imported this module and the present one
 cdef unsigned long survivor = 0  # the thread that made the last of them
@@ -39,8 +42,9 @@ cdef class Lock:
 
     def holding(self, function, *arguments):
         """Return `function(*arguments)`, called with the lock held. Ctrl-C can end the wait for it."""
-        if self.forks != forks:
-            self.inherit()
+        with cython.critical_section(self):
+            if self.forks != forks:
+                self.inherit()
         with self.lock:
             self.holder = PyThread_get_thread_ident()
             self.depth += 1
@@ -61,22 +65,28 @@ cdef class Lock:
 cdef class Numbers:
     """Hands out runs of consecutive numbers, each to one taker."""
 
-    cdef readonly object next
-    cdef object last_first, last_taker
+    cdef object first_free, last_first, last_taker
 
     def __init__(self, first):
-        self.next = first
+        self.first_free = first
+
+    @property
+    def next(self):
+        with cython.critical_section(self):
+            return self.first_free
 
     def take(self, count, taker):
         """The first of `count` numbers. `taker` is any object that stands for this call alone."""
-        first = self.next
-        self.next, self.last_first, self.last_taker = first + count, first, taker
+        with cython.critical_section(self):
+            first = self.first_free
+            self.first_free, self.last_first, self.last_taker = first + count, first, taker
         return first
 
     def give_back(self, taker):
         """Undo that taker's `take`, if it took place and was the last."""
-        if taker is self.last_taker:
-            self.next, self.last_taker = self.last_first, None
+        with cython.critical_section(self):
+            if taker is self.last_taker:
+                self.first_free, self.last_taker = self.last_first, None
 
 
 cdef class ForkWarning:

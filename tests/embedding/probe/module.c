@@ -1,5 +1,8 @@
 /* The only file of the probe that imports. The others must see its table. */
+#include <pyconfig.h>
+#ifndef Py_GIL_DISABLED /* which has no limited API */
 #define Py_LIMITED_API 0x030A0000
+#endif
 #include <ferrospin.h>
 
 static PyObject *load(PyObject *self, PyObject *unused) {
