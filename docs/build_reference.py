@@ -22,7 +22,7 @@ SECTIONS = {
     "Reliability": "reliability unreliability importance likely_cuts served",
     "The paper's parts": "sparsify edge_strengths mixing_steps coupling_time DynamicConnectivity",
     "Pictures": " ".join(f"plot.{name}" for name in fs.plot.__all__),
-    "Other programs": "dimod.FerrospinSampler get_include",
+    "Other programs": "dimod.FerrospinSampler native get_include",
     "Errors": "GraphFormatError NotFerromagneticError NotCoalescedError",
 }
 LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns", "See Also")

@@ -26,7 +26,7 @@ PUBLIC = {
 def test_public_names_are_exactly_the_promised_ones():
     assert sorted(fs.__all__) == sorted(PUBLIC)
     assert set(dir(fs)) == PUBLIC | {"__version__"}
-    assert {name for name in vars(fs) if not name.startswith("_")} <= PUBLIC | {"plot", "dimod"}
+    assert {name for name in vars(fs) if not name.startswith("_")} <= PUBLIC | {"plot", "dimod", "native"}
     with pytest.raises(AttributeError, match="no attribute 'Isling'"):
         _ = fs.Isling
 

@@ -87,6 +87,10 @@ TARGETS = [
     Target("Speed of two threads against one", TIMES, 1.8, _thread_speedup, at_least=True),
     Target("Each of 100,000 samples, 4x4 critical", SWEEPS, 60, _over("exact.small_torus")),
     Target("A new 8x8 `Ising` and one sample", "samples of a batch", 4, _over("exact.fitting_loop")),
+    Target(
+        "A draw from a Numba loop, 8x8 critical", "samples of a batch", 1.2, _over("embedding.jitted_draw")
+    ),
+    Target("Array calls of `DynamicConnectivity`, slowest", "C loops", 1.2, _over("embedding.array_calls")),
     Target("`Chain` sweep, slowest workload", SWEEPS, 1, _over("exact.chain")),
     Target('`"glauber"` step, 64x64 critical', "edge visits", 100, _over("paper.glauber_step", side=64)),
     Target('`"glauber"` step, 512x512 against 64x64', TIMES, 3, _step_growth),

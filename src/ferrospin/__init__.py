@@ -42,7 +42,7 @@ _HOMES = {
     "sparsify": "_reduce.contraction.sparsified",
     "unreliability": "_reliability",
 }
-_SUBMODULES = ("dimod", "plot")
+_SUBMODULES = ("dimod", "native", "plot")
 
 __all__ = list(_HOMES)
 

@@ -1,4 +1,5 @@
 from ferrospin import dimod as dimod
+from ferrospin import native as native
 from ferrospin import plot as plot
 from ferrospin._connectivity.kernels import DynamicConnectivity as DynamicConnectivity
 from ferrospin._embedding import get_include as get_include
