@@ -9,7 +9,7 @@ import ferrospin as fs
 from ferrospin._parallel.jobs import finish
 from ferrospin._reliability.estimators import unbiased
 from ferrospin._reliability.estimators.batches import Batches
-from ferrospin._reliability.kernels import Arcs, DownUp, Popping, ratio_tables
+from ferrospin._reliability.kernels import DownUp, FlatNetwork, Popping, ratio_tables
 from ferrospin._reliability.log_scale import log_reliability
 from support.fit import SIGMAS, fits
 from support.graphs import SMALL
@@ -134,7 +134,7 @@ def walk_fits(name, steps):
     for code in range(1 << m):
         failed = code >> np.arange(m) & 1 == 1
         weights[code] = is_connected(n, graph.edges[~failed]) * np.prod(largest * odds[failed])
-    arcs = Arcs(graph, np.ones(m))
+    arcs = FlatNetwork(graph, np.ones(m))
     walk = DownUp(arcs, odds, math.log1p(largest), math.log1p(largest), 1, steps)
     codes = []
     for batch in range(10_000):
@@ -164,7 +164,7 @@ def test_pauses_and_abandoned_trials_change_nothing(method):
     results = set()
     for budget in (1 << 40, 1, 7):
         trials.start(SEED, 0, 200)
-        while trials.done < 200:
+        while not trials.done:
             trials.run(budget)
         results.add((trials.total, trials.squares, trials.work))
         trials.start(SEED, 1, 200)

@@ -29,7 +29,7 @@ cdef struct Arrival:
 
 
 cdef class Flow:
-    cdef Arcs arcs
+    cdef FlatNetwork arcs
     cdef Scratch scratch
     cdef readonly object sinks
     cdef const uint8_t* is_sink
@@ -45,7 +45,7 @@ cdef class Flow:
     cdef double spent
     cdef Py_ssize_t work
 
-    def __init__(self, Arcs arcs):
+    def __init__(self, FlatNetwork arcs):
         cdef edge_t e
         self.arcs, self.scratch, self.sinks = arcs, Scratch(), np.zeros(arcs.n, bool)
         self.is_sink = <uint8_t*>address(self.sinks)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
+from ferrospin._engines.kernels import Kernel
 from ferrospin._graph.graph import Graph
 from ferrospin._seeds import Seed
 
@@ -13,7 +14,7 @@ _Mask: TypeAlias = NDArray[np.bool_]
 _Pivots: TypeAlias = tuple[Any, ...] | None
 
 @disjoint_base
-class Arcs:
+class FlatNetwork:
     @property
     def n(self) -> int: ...
     @property
@@ -25,25 +26,25 @@ class Arcs:
         terminal: _Mask | None = None,
         vertex_capacity: _Floats | None = None,
         directed: bool = False,
-    ) -> Arcs: ...
+    ) -> FlatNetwork: ...
 
 @disjoint_base
 class Scratch: ...
 
-def maximum_adjacency(arcs: Arcs, root: int) -> _Ints: ...
-def nearest_first(arcs: Arcs, roots: list[int]) -> tuple[_Ints, _Ints, _Floats]: ...
+def maximum_adjacency(arcs: FlatNetwork, root: int) -> _Ints: ...
+def nearest_first(arcs: FlatNetwork, roots: list[int]) -> tuple[_Ints, _Ints, _Floats]: ...
 
 @disjoint_base
 class Flow:
     @property
     def sinks(self) -> _Mask: ...
-    def __init__(self, arcs: Arcs) -> None: ...
+    def __init__(self, arcs: FlatNetwork) -> None: ...
     def least_cut(self, sources: list[int], below: int, enough: float) -> float: ...
     def source_side(self) -> _Ints: ...
 
-def merge_parallel(arcs: Arcs) -> tuple[_Ints, _Floats]: ...
-def split_blocks(arcs: Arcs) -> tuple[_Ints, _Ints, _Mask, _Mask]: ...
-def join_series(arcs: Arcs, tracing: bool) -> tuple[_Ints, _Floats, _Floats, _Ints, _Floats]: ...
+def merge_parallel(arcs: FlatNetwork) -> tuple[_Ints, _Floats]: ...
+def split_blocks(arcs: FlatNetwork) -> tuple[_Ints, _Ints, _Mask, _Mask]: ...
+def join_series(arcs: FlatNetwork, tracing: bool) -> tuple[_Ints, _Floats, _Floats, _Ints, _Floats]: ...
 
 @disjoint_base
 class Order: ...
@@ -51,12 +52,12 @@ class Order: ...
 @disjoint_base
 class Sweep: ...
 
-def solve_blocks(arcs: Arcs, starts: _Ints, budget: float, importances: _Floats | None) -> _Floats: ...
+def solve_blocks(arcs: FlatNetwork, starts: _Ints, budget: float, importances: _Floats | None) -> _Floats: ...
 
 @disjoint_base
-class Trials:
+class Trials(Kernel):
     @property
-    def done(self) -> int: ...
+    def count(self) -> int: ...
     @property
     def work(self) -> int: ...
     @property
@@ -65,15 +66,14 @@ class Trials:
     def squares(self) -> float: ...
     @property
     def tallies(self) -> _Floats | None: ...
-    def __init__(self, arcs: Arcs, strata: _Floats | None) -> None: ...
+    def __init__(self, arcs: FlatNetwork, strata: _Floats | None) -> None: ...
     def survey(self) -> _Floats: ...
     def start(self, seed: Seed, batch: int, size: int) -> None: ...
-    def run(self, budget: int) -> None: ...
 
 @disjoint_base
 class Pivots:
     def __init__(
-        self, arcs: Arcs, failure: _Floats, flip: _Floats, element: _Ints | None, side: int
+        self, arcs: FlatNetwork, failure: _Floats, flip: _Floats, element: _Ints | None, side: int
     ) -> None: ...
 
 @disjoint_base
@@ -83,18 +83,18 @@ class WholeStates(Trials):
 @disjoint_base
 class MonteCarlo(Trials):
     def __init__(
-        self, arcs: Arcs, strata: _Floats | None, failure: _Floats, pivots: _Pivots = None
+        self, arcs: FlatNetwork, strata: _Floats | None, failure: _Floats, pivots: _Pivots = None
     ) -> None: ...
 
 @disjoint_base
 class Service(MonteCarlo):
-    def __init__(self, arcs: Arcs, failure: _Floats, demand: _Floats) -> None: ...
+    def __init__(self, arcs: FlatNetwork, failure: _Floats, demand: _Floats) -> None: ...
 
 @disjoint_base
 class BrokenPaths(MonteCarlo):
     def __init__(
         self,
-        arcs: Arcs,
+        arcs: FlatNetwork,
         strata: _Floats,
         failure: _Floats,
         cases: bytes,
@@ -106,7 +106,7 @@ class BrokenPaths(MonteCarlo):
 class BrokenRoutes(BrokenPaths):
     def __init__(
         self,
-        arcs: Arcs,
+        arcs: FlatNetwork,
         strata: _Floats,
         failure: _Floats,
         cases: bytes,
@@ -118,23 +118,31 @@ class BrokenRoutes(BrokenPaths):
 @disjoint_base
 class Splitting(MonteCarlo):
     def __init__(
-        self, arcs: Arcs, failure: _Floats, phases: _Ints, guides: _Ints, guesses: _Floats, pivots: _Pivots
+        self,
+        arcs: FlatNetwork,
+        failure: _Floats,
+        phases: _Ints,
+        guides: _Ints,
+        guesses: _Floats,
+        pivots: _Pivots,
     ) -> None: ...
 
 @disjoint_base
 class Packer(Flow):
-    def __init__(self, arcs: Arcs, count: int, floor: float) -> None: ...
+    def __init__(self, arcs: FlatNetwork, count: int, floor: float) -> None: ...
 
-def pack_paths(arcs: Arcs, count: int, floor: float, patience: float) -> tuple[_Floats, bytes, bytes]: ...
+def pack_paths(
+    arcs: FlatNetwork, count: int, floor: float, patience: float
+) -> tuple[_Floats, bytes, bytes]: ...
 def ratio_tables(
-    arcs: Arcs,
+    arcs: FlatNetwork,
 ) -> tuple[_Floats, _Floats, _Ints, NDArray[np.uint64]]: ...
 
 @disjoint_base
 class Popping(Trials):
     def __init__(
         self,
-        arcs: Arcs,
+        arcs: FlatNetwork,
         strata: _Floats,
         doubtful: _Floats,
         forwards: _Ints,
@@ -144,15 +152,15 @@ class Popping(Trials):
 
 @disjoint_base
 class ConnectedStates(Popping):
-    def __init__(self, arcs: Arcs, table: NDArray[np.uint64], pivots: _Pivots) -> None: ...
+    def __init__(self, arcs: FlatNetwork, table: NDArray[np.uint64], pivots: _Pivots) -> None: ...
 
 @disjoint_base
 class Merging(Trials):
-    def __init__(self, arcs: Arcs, cut: float) -> None: ...
+    def __init__(self, arcs: FlatNetwork, cut: float) -> None: ...
 
 @disjoint_base
 class DownUp(Trials):
     def __init__(
-        self, arcs: Arcs, odds: _Floats, low: float, high: float, slices: int, steps: int
+        self, arcs: FlatNetwork, odds: _Floats, low: float, high: float, slices: int, steps: int
     ) -> None: ...
     def failed_edges(self) -> _Ints: ...

@@ -1,6 +1,6 @@
 """The compiled parts of this package. Each file may use those above it."""
 
-include "arcs.pyx"
+include "flat_network.pyx"
 include "vertex_orders.pyx"
 include "flow.pyx"
 include "reduce/parallel.pyx"

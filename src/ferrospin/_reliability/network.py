@@ -16,7 +16,7 @@ from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._reduce.contraction.blocks import strong_blocks
 from ferrospin._reduce.contraction.contraction import capacity_threshold
-from ferrospin._reliability.kernels import Arcs, maximum_adjacency, merge_parallel
+from ferrospin._reliability.kernels import FlatNetwork, maximum_adjacency, merge_parallel
 
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -29,8 +29,8 @@ class Network(NamedTuple):
     terminal: Mask | None = None
     vertex_capacity: Floats | None = None
 
-    def arcs(self) -> Arcs:
-        return Arcs(*self)
+    def arcs(self) -> FlatNetwork:
+        return FlatNetwork(*self)
 
     def degrees(self) -> Floats:
         """The capacity of the edges at each vertex."""

@@ -51,7 +51,7 @@ cdef inline vertex_t take_best(Heap* heap) noexcept nogil:
     return best
 
 
-def maximum_adjacency(Arcs arcs, vertex_t root):
+def maximum_adjacency(FlatNetwork arcs, vertex_t root):
     """The rank of each vertex of a connected network. Next is the one most tied to those before."""
     ranks = np.full(arcs.n, -1, np.int32)
     cdef vertex_t* rank = <vertex_t*>address(ranks)
@@ -83,7 +83,7 @@ def maximum_adjacency(Arcs arcs, vertex_t root):
     return ranks
 
 
-def nearest_first(Arcs arcs, roots):
+def nearest_first(FlatNetwork arcs, roots):
     """The vertices of a connected network by their distance from `roots`; each one's parent; its distance.
 
     The capacities stand for lengths, and are finite (Dijkstra).

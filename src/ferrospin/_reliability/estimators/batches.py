@@ -66,22 +66,20 @@ class Batches:
 
     def __call__(self, part: range) -> Steps[Sums]:
         trials = self._start(part.start, len(part))
-        while trials.done < len(part):
-            before = trials.done
-            trials.run(_BUDGET)
-            yield trials.done - before
+        while not trials.done:
+            yield trials.run(_BUDGET)
         return self._collect(trials)
 
     def pilot(self, size: int, budget: int) -> Sums:
         """Trials to plan by, which stop at the budget and so must enter no estimate."""
-        return self._collect(_run_pilot(self._start(_PILOT_BATCH, size), size, budget))
+        return self._collect(_run_pilot(self._start(_PILOT_BATCH, size), budget))
 
     def survey(self, size: int, budget: int) -> NDArray[np.float64]:
         """A pilot's trials, total and work in each stratum."""
         trials = self.kind(*self.arguments)
         sums = trials.survey()
         trials.start(self.seed, _PILOT_BATCH, size)
-        _run_pilot(trials, size, budget)
+        _run_pilot(trials, budget)
         return sums
 
     def _start(self, batch: int, size: int) -> Trials:
@@ -90,15 +88,15 @@ class Batches:
         return trials
 
     def _collect(self, trials: Trials) -> Sums:
-        sums = Sums(trials.done, trials.total, trials.squares, trials.work)
+        sums = Sums(trials.count, trials.total, trials.squares, trials.work)
         if trials.tallies is not None:
             sums = sums._replace(tallies=trials.tallies.copy())
         self._kernels.give_back(trials)
         return sums
 
 
-def _run_pilot(trials: Trials, size: int, budget: int) -> Trials:
-    while trials.done < size and trials.work < budget:
+def _run_pilot(trials: Trials, budget: int) -> Trials:
+    while not trials.done and trials.work < budget:
         trials.run(min(budget, _BUDGET))
         check_in()
     return trials

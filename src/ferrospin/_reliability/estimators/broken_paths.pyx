@@ -27,13 +27,13 @@ cdef class BrokenPaths(MonteCarlo):
     cdef const Case* cases
     cdef const Copy* copies
 
-    def __init__(self, Arcs arcs, strata, failure, cases, copies, pivots=None):
+    def __init__(self, FlatNetwork arcs, strata, failure, cases, copies, pivots=None):
         super().__init__(arcs, strata, failure, pivots)
         self.paths = (cases, copies)
         self.cases, self.copies = <Case*>address(cases), <Copy*>address(copies)
         self.overrides = <Override*>self.scratch.zeros(arcs.m, sizeof(Override))
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         if self.stratum < self.arcs.n:
             self.seen[self.stratum] = self.mark
             self.value = 0 if joins(self, self.stratum) else -1
@@ -82,11 +82,11 @@ cdef class BrokenRoutes(BrokenPaths):
 
     cdef vertex_t waypoints
 
-    def __init__(self, Arcs arcs, strata, failure, cases, copies, vertex_t waypoints, pivots):
+    def __init__(self, FlatNetwork arcs, strata, failure, cases, copies, vertex_t waypoints, pivots):
         super().__init__(arcs, strata, failure, cases, copies, pivots)
         self.waypoints, self.lost = waypoints, <int64_t*>self.scratch.zeros(waypoints, sizeof(int64_t))
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         cdef const Case* case = &self.cases[self.stratum]
         cdef vertex_t v = case.vertex
         cdef edge_t arc, forward = first_forward(self.arcs, v)

@@ -42,7 +42,7 @@ cdef struct Visit:
     edge_t arc
 
 
-def ratio_tables(Arcs arcs):
+def ratio_tables(FlatNetwork arcs):
     """For each vertex log(-log c), log(-log(1 - w)) and its first forward arc; for each arc, `Chances`."""
     known, doubtful = np.full((2, arcs.n), -INFINITY)
     forwards, table = np.zeros(arcs.n, np.int32), np.empty((2 * arcs.m, 2), np.uint64)
@@ -96,7 +96,7 @@ cdef class Popping(Trials):
     cdef vertex_t target   # the head of the working arc just drawn from `current`
     cdef double persistence
 
-    def __init__(self, Arcs arcs, strata, doubtful, forwards, table, worth=None):
+    def __init__(self, FlatNetwork arcs, strata, doubtful, forwards, table, worth=None):
         super().__init__(arcs, strata)
         self.tables, self.worth = (doubtful, forwards, table, worth), <double*>address(worth)
         self.log_doubt = <double*>address(doubtful)
@@ -106,11 +106,11 @@ cdef class Popping(Trials):
         self.stack = <vertex_t*>self.scratch.zeros(arcs.n, sizeof(vertex_t))
         self.bounds = <vertex_t*>self.scratch.zeros(arcs.n, sizeof(vertex_t))
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin_trial(self) noexcept nogil:
         self.persistence = -1
         begin_attempt(self)
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         while self.work < self.limit:
             if self.target == NOWHERE:
                 if not retreat(self):

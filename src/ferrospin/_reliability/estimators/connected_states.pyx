@@ -24,7 +24,7 @@ cdef class ConnectedStates(Popping):
     cdef int64_t trial
     cdef vertex_t origin
 
-    def __init__(self, Arcs arcs, table, pivots):
+    def __init__(self, FlatNetwork arcs, table, pivots):
         super().__init__(arcs, None, None, None, table)
         self.pivots = Pivots(*pivots)
         self.tallies = self.pivots.tallies
@@ -32,11 +32,11 @@ cdef class ConnectedStates(Popping):
         self.entered = <int64_t*>self.scratch.zeros(arcs.n, sizeof(int64_t))
         self.rooted = <int64_t*>self.scratch.zeros(arcs.n, sizeof(int64_t))
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin_trial(self) noexcept nogil:
         self.rooted[0] = self.trial = self.trial + 1
         self.origin = self.height = self.settled = 0
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         cdef bint enters
         while self.work < self.limit:
             if self.height == 0:

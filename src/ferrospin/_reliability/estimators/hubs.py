@@ -11,7 +11,7 @@ import numpy as np
 
 from ferrospin._graph.graph import adopt
 from ferrospin._reliability.estimators.layout import branches
-from ferrospin._reliability.kernels import Arcs, maximum_adjacency, nearest_first
+from ferrospin._reliability.kernels import FlatNetwork, maximum_adjacency, nearest_first
 from ferrospin._reliability.log_scale import log_add, log_survivals
 from ferrospin._reliability.network import Mask, Network
 from ferrospin._reliability.reduce.core import reduce_exactly
@@ -46,14 +46,14 @@ def stages(core: Network) -> tuple[float, Network, Mask]:
 def _hubs_first(core: Network, least: int) -> tuple[int, Network]:
     """The size of a tree with more than ``least`` vertices, and the simple network that has it first."""
     n, root, loss = core.graph.n, int(core.degrees().argmax()), -log_survivals(core.capacity)
-    _, parent, distance = nearest_first(Arcs(core.graph, loss + _HOP / 100), [root])
+    _, parent, distance = nearest_first(FlatNetwork(core.graph, loss + _HOP / 100), [root])
     # The cycles that merging a vertex breaks, for the scale that its way to the root adds.
     worth = (np.bincount(core.graph.edges.ravel()) - 2) / (distance + _NEAR)
     tree: list[int] = []
     for way in branches([root, *np.argsort(-worth, kind="stable")[: least + 1].tolist()], parent):
         tree += reversed(way) if len(tree) <= least else ()
     # The others follow by their distance from the tree, which leads each search back to it.
-    order = nearest_first(Arcs(core.graph, loss + _HOP), tree)[0]
+    order = nearest_first(FlatNetwork(core.graph, loss + _HOP), tree)[0]
     network = core.renumbered(n, np.argsort(order).astype(np.int32))
     inside = network.keeping(network.graph.edges.max(axis=1) < len(tree)).restricted(np.arange(n) < len(tree))
     rank = np.append(maximum_adjacency(inside.arcs(), 0), np.arange(len(tree), n, dtype=np.int32))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ferrospin._graph.graph import adopt
-from ferrospin._reliability.kernels import Arcs, nearest_first
+from ferrospin._reliability.kernels import FlatNetwork, nearest_first
 from ferrospin._reliability.log_scale import failures
 from ferrospin._reliability.network import Floats, Network, Vertices
 
 
 class Layout(NamedTuple):
-    arcs: Arcs
+    arcs: FlatNetwork
     failure: Floats
     element: Vertices  #: for each edge, the network's edge; or for a vertex, m + its number
     entrance: Vertices  #: the node of each vertex, like the next
@@ -43,13 +43,13 @@ def lay_out(network: Network, order: Vertices, leading: int, one_way: bool = Fal
     capacity = np.concatenate([network.capacity, network.vertex_capacities()])[element[turn]]
     terminal = np.zeros(graph.n, bool)
     terminal[leave] = network.terminals()
-    arcs = Arcs(graph, capacity, terminal, None, one_way)
+    arcs = FlatNetwork(graph, capacity, terminal, None, one_way)
     return Layout(arcs, failures(capacity), element[turn].astype(np.int32), entrance, leave)
 
 
 def by_distance(network: Network, roots: list[int]) -> Vertices:
     """The vertices, with the roots first and in their order."""
-    return nearest_first(Arcs(network.graph, np.ones(network.graph.m)), roots)[0]
+    return nearest_first(FlatNetwork(network.graph, np.ones(network.graph.m)), roots)[0]
 
 
 def branches(terminals: list[int], parent: Vertices) -> list[list[int]]:

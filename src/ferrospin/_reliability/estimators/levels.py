@@ -14,7 +14,7 @@ from ferrospin._errors import warn
 from ferrospin._parallel.kernels import closing
 from ferrospin._reliability.estimators.batches import Batches, Sums
 from ferrospin._reliability.estimators.layout import Layout, branches, lay_out
-from ferrospin._reliability.kernels import Arcs, Splitting, nearest_first
+from ferrospin._reliability.kernels import FlatNetwork, Splitting, nearest_first
 from ferrospin._reliability.log_scale import log_reliability, log_survivals
 from ferrospin._reliability.network import Floats, Network, Vertices
 from ferrospin._reliability.request import Request
@@ -136,11 +136,11 @@ def weigh_levels(levels: Levels, request: Request) -> Levels:
         weighed, boost = known, boost * 2 if known <= weighed else max(boost // 2, 1)
 
 
-def _paths(core: Network) -> tuple[Arcs, list[int], list[list[int]], Vertices, Floats]:
+def _paths(core: Network) -> tuple[FlatNetwork, list[int], list[list[int]], Vertices, Floats]:
     """The lengths, the terminals from the nearest to the first, their `branches`, parents and distances."""
     terminal = core.terminals()
     ends = _losses(core.vertex_capacities())[core.graph.edges].mean(axis=1)
-    lengths = Arcs(core.graph, _losses(core.capacity) + ends)
+    lengths = FlatNetwork(core.graph, _losses(core.capacity) + ends)
     order, parent, distance = nearest_first(lengths, [int(terminal.argmax())])
     terminals = order[terminal[order]].tolist()
     return lengths, terminals, branches(terminals, parent), parent, distance

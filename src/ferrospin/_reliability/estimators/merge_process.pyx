@@ -37,7 +37,7 @@ cdef class Merging(Trials):
     cdef double* swallowed  # the capacity that merging takes out of r[k]
     cdef vertex_t apart     # the pieces that hold terminals
 
-    def __init__(self, Arcs arcs, double cut):
+    def __init__(self, FlatNetwork arcs, double cut):
         super().__init__(arcs, None)
         self.cut = cut
         self.piece = <vertex_t*>self.scratch.zeros(arcs.n, sizeof(vertex_t))
@@ -46,7 +46,7 @@ cdef class Merging(Trials):
         self.cumulative_live = <double*>self.scratch.zeros(arcs.m, sizeof(double))
         self.swallowed = <double*>self.scratch.zeros(arcs.n + 1, sizeof(double))
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         cdef vertex_t v, pieces = self.arcs.n, joining = 2
         cdef edge_t e, volume, misses = 0
         for v in range(pieces):

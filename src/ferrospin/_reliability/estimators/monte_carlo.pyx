@@ -43,7 +43,7 @@ cdef class MonteCarlo(Trials):
     cdef Override* overrides  # NULL, or one for each edge
     cdef Pivots pivots        # or None
 
-    def __init__(self, Arcs arcs, strata, failure, pivots=None):
+    def __init__(self, FlatNetwork arcs, strata, failure, pivots=None):
         super().__init__(arcs, strata)
         self.failures, self.failure = failure, <double*>address(failure)
         self.terminals = count_terminals(arcs, 0, arcs.n)
@@ -53,11 +53,11 @@ cdef class MonteCarlo(Trials):
             self.pivots = Pivots(*pivots)
             self.tallies = self.pivots.tallies
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin_trial(self) noexcept nogil:
         self.trial += 1
         self.mark += 1
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         if self.arcs.terminal:
             self.value = not reaches(self, 0, 0, 0, self.arcs.terminal, self.terminals - 1)
         else:
@@ -171,12 +171,12 @@ cdef class Service(MonteCarlo):
     cdef const double* demand
     cdef double* tally
 
-    def __init__(self, Arcs arcs, failure, demand):
+    def __init__(self, FlatNetwork arcs, failure, demand):
         super().__init__(arcs, None, failure)
         self.demands, self.tallies = demand, np.zeros(arcs.n)
         self.demand, self.tally = <double*>address(demand), <double*>address(self.tallies)
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         cdef vertex_t index
         spreads(self, 0, 0, 0, True, self.arcs.n, NULL)
         self.value = 0

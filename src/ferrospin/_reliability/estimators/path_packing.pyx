@@ -58,7 +58,7 @@ cdef class Packer(Flow):
     cdef int64_t case_room
     cdef double floor
 
-    def __init__(self, Arcs arcs, vertex_t count, double floor):
+    def __init__(self, FlatNetwork arcs, vertex_t count, double floor):
         super().__init__(arcs)
         self.count, self.floor, self.least_share, self.least_room = count, floor, LEAST_SHARE, LEAST_ROOM
 
@@ -189,7 +189,7 @@ cdef class Packer(Flow):
         return fails
 
 
-def pack_paths(Arcs arcs, vertex_t count, double floor, double patience):
+def pack_paths(FlatNetwork arcs, vertex_t count, double floor, double patience):
     """For the first `count` vertices: each case's bound, and the bytes of the cases and of their copies.
 
     exp(floor) is at most the answer, and a vertex gets no more paths once its bound is a small part of it.

@@ -37,7 +37,7 @@ cdef class Pivots:
     Only edges that were drawn on the `side` are counted: 0 for failed, 1 for working, or -1 for either.
     """
 
-    cdef Arcs arcs
+    cdef FlatNetwork arcs
     cdef Scratch scratch
     cdef tuple arrays
     cdef object tallies
@@ -52,7 +52,7 @@ cdef class Pivots:
     cdef vertex_t time
     cdef vertex_t terminals
 
-    def __init__(self, Arcs arcs, failure, flip, element, int side):
+    def __init__(self, FlatNetwork arcs, failure, flip, element, int side):
         self.arcs, self.scratch, self.side = arcs, Scratch(), side
         self.arrays, self.tallies = (failure, flip, element), np.zeros(arcs.m)
         self.failure, self.flip = <double*>address(failure), <double*>address(flip)
@@ -145,6 +145,6 @@ cdef class WholeStates(Trials):
         self.pivots = Pivots(*pivots)
         self.tallies = self.pivots.tallies
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         self.work += self.pivots.count(&self.random, 1)
         return True

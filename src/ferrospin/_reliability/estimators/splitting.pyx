@@ -76,7 +76,7 @@ cdef class Splitting(MonteCarlo):
     cdef Position* forks
     cdef int64_t fork_count
 
-    def __init__(self, Arcs arcs, failure, phases, guides, guesses, pivots):
+    def __init__(self, FlatNetwork arcs, failure, phases, guides, guesses, pivots):
         super().__init__(arcs, None, failure, pivots)
         self.plan = (phases, guides, guesses, np.full(arcs.n, -1, np.int64))
         self.last_level = len(guesses) - 1
@@ -99,15 +99,15 @@ cdef class Splitting(MonteCarlo):
         if self.room < self.now.back + 2 * self.arcs.n:
             self.entries = <Entry*>resize(self.entries, 2 * self.now.back + 2 * self.arcs.n, sizeof(Entry))
             self.room = 2 * self.now.back + 2 * self.arcs.n
-        Trials.run(self, budget)
+        return Trials.run(self, budget)
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin_trial(self) noexcept nogil:
         self.return_to(Position(0, 0, 0, 0, -1, 0, 0, -1, 0, 0, 0, 0))
         self.trial += 1
         self.value = self.fork_count = 0
         self.next_phase()
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         cdef Position* fork
         while self.work < self.limit:
             if self.now.back + self.arcs.n >= self.room:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ferrospin._reliability.estimators.layout import Layout, branches, by_distance, lay_out
-from ferrospin._reliability.kernels import Arcs, Flow, maximum_adjacency, nearest_first, pack_paths
+from ferrospin._reliability.kernels import FlatNetwork, Flow, maximum_adjacency, nearest_first, pack_paths
 from ferrospin._reliability.log_scale import log_sum
 from ferrospin._reliability.network import Floats, Network
 
@@ -38,7 +38,7 @@ def spine(network: Network) -> list[int]:
     with np.errstate(under="ignore"):
         weakness = np.exp(np.minimum(degrees[terminal].min() - degrees, 10))
     length = weakness[network.graph.edges].sum(axis=1) + _HOP
-    order, parent, _ = nearest_first(Arcs(network.graph, length), [root])
+    order, parent, _ = nearest_first(FlatNetwork(network.graph, length), [root])
     return [v for way in branches(order[terminal[order]].tolist(), parent) for v in reversed(way)]
 
 

@@ -49,7 +49,7 @@ cdef class DownUp(Trials):
     cdef int64_t points
     cdef int64_t steps
     cdef int64_t point
-    cdef int64_t step
+    cdef int64_t taken  # steps at this point
     cdef bint rising   # between the down step and the end of the up step
     cdef double offset
     cdef double largest
@@ -57,7 +57,7 @@ cdef class DownUp(Trials):
     cdef double expected  # sum(failure)
     cdef double measured
 
-    def __init__(self, Arcs arcs, odds, double low, double high, int64_t slices, int64_t steps):
+    def __init__(self, FlatNetwork arcs, odds, double low, double high, int64_t slices, int64_t steps):
         super().__init__(arcs, None)
         self.odds_array, self.odds = odds, <double*>address(odds)
         self.low, self.width, self.points, self.steps = low, (high - low) / slices, 2 * slices, steps
@@ -71,20 +71,20 @@ cdef class DownUp(Trials):
         """Those of the walk's present state."""
         return np.array([self.order[index] for index in range(self.failed)], np.int32)
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin_trial(self) noexcept nogil:
         clear_forests(&self.forests)
-        self.failed, self.point, self.step = self.arcs.m, -1, 0
+        self.failed, self.point, self.taken = self.arcs.m, -1, 0
         self.measured, self.rising = 0, False
 
-    cdef bint advance(self) noexcept nogil:
+    cdef bint run_trial(self) noexcept nogil:
         while self.work < self.limit:
             self.work += MOVE_COST
             if self.point < 0:
                 self.fill()
             elif self.rising:
                 self.try_up()
-            elif self.step < 2 * self.steps:
-                if self.step >= self.steps:
+            elif self.taken < 2 * self.steps:
+                if self.taken >= self.steps:
                     self.measure()
                 self.go_down()
             elif self.point + 1 < self.points:
@@ -107,7 +107,7 @@ cdef class DownUp(Trials):
         self.point += 1
         self.offset = 1 - self.offset if self.point % 2 else next_uniform(&self.random) / 2
         cdef double u = self.low + (self.point // 2 + self.offset) * self.width
-        self.largest, self.staying, self.expected, self.step = expm1(u), exp(-u), 0, 0
+        self.largest, self.staying, self.expected, self.taken = expm1(u), exp(-u), 0, 0
         for e in range(self.arcs.m):
             self.expected += self.largest * self.odds[e] / (1 + self.largest * self.odds[e])
 
@@ -123,7 +123,7 @@ cdef class DownUp(Trials):
             self.insert(self.order[index])
             self.failed -= 1
             self.swap_to_border(index)
-        self.step += 1
+        self.taken += 1
         self.rising = True
 
     cdef void try_up(self) noexcept nogil:

@@ -18,7 +18,7 @@ cdef struct Descent:
     bint needed      # the subtree holds a terminal
 
 
-def split_blocks(Arcs arcs):
+def split_blocks(FlatNetwork arcs):
     """Pull a connected graph apart at its cut vertices (Hopcroft and Tarjan).
 
     Returns the new ends of each edge, and the old number of each new vertex. A block's vertices are

@@ -34,7 +34,7 @@ cdef struct Place:
 
 
 cdef class Order:
-    cdef Arcs arcs
+    cdef FlatNetwork arcs
     cdef Scratch scratch
     cdef Place* place
     cdef Step* steps
@@ -48,7 +48,7 @@ cdef class Order:
     cdef double growth  # of the states, for each vertex of the frontier
     cdef Py_ssize_t work
 
-    def __cinit__(self, Arcs arcs):
+    def __cinit__(self, FlatNetwork arcs):
         self.arcs, self.scratch = arcs, Scratch()
         self.place = <Place*>self.scratch.zeros(arcs.n, sizeof(Place))
         self.steps = <Step*>self.scratch.zeros(arcs.m + arcs.n, sizeof(Step))

@@ -243,7 +243,7 @@ cdef inline Wide gain(Prospect up, Prospect down) noexcept nogil:
     return excess(down.cut_off, up.cut_off)
 
 
-def solve_blocks(Arcs arcs, starts, double budget, importances):
+def solve_blocks(FlatNetwork arcs, starts, double budget, importances):
     """The logarithm of each block's loss, or NaN where it is out of reach.
 
     Block b has the vertices from `starts[b]` up to `starts[b + 1]`. `budget` counts states. `importances`,

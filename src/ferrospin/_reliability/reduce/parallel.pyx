@@ -6,7 +6,7 @@ from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
 
-def merge_parallel(Arcs arcs):
+def merge_parallel(FlatNetwork arcs):
     """The edges and capacities without loops or repeats: pairs (u, v) with u < v, in sorted order."""
     cdef Scratch scratch = Scratch()
     cdef edge_t* filled = <edge_t*>scratch.zeros(arcs.n, sizeof(edge_t))

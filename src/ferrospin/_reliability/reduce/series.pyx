@@ -35,7 +35,9 @@ cdef struct Join:
     vertex_t vertex
 
 
-cdef inline Share share_before(Arcs arcs, vertex_t v, double own, double other, Share after) noexcept nogil:
+cdef inline Share share_before(
+    FlatNetwork arcs, vertex_t v, double own, double other, Share after
+) noexcept nogil:
     """That of one of two edges at v, from that of the edge that replaced them."""
     cdef double slope, either
     if not is_terminal(arcs, v):
@@ -46,7 +48,7 @@ cdef inline Share share_before(Arcs arcs, vertex_t v, double own, double other, 
     return Share(slope + after.slope, log_add(slope + after.base, -other - either))
 
 
-def join_series(Arcs arcs, bint tracing):
+def join_series(FlatNetwork arcs, bint tracing):
     """Take out the lone edges of separated blocks, and replace two edges in series by one.
 
     Returns new ends and capacities, which are negative for the edges that went, and the logarithm of the

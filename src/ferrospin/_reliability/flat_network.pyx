@@ -11,7 +11,7 @@ from libc.stdint cimport uint8_t
 from ferrospin._types cimport edge_t, vertex_t
 
 
-cdef class Arcs:
+cdef class FlatNetwork:
     """A network's edges by vertex. Nothing changes it, so threads can share it.
 
     If it is `directed`, an edge leads only from its first end to its second, but is an arc of both.
@@ -43,7 +43,7 @@ cdef class Arcs:
         self.vertex_capacity = <double*>address(vertex_capacity)
 
     def __reduce__(self):
-        return Arcs, self.arguments
+        return FlatNetwork, self.arguments
 
 
 cdef class Scratch:
@@ -71,34 +71,34 @@ cdef inline void* address(array) except? NULL:
     return data
 
 
-cdef inline bint is_terminal(Arcs arcs, vertex_t v) noexcept nogil:
+cdef inline bint is_terminal(FlatNetwork arcs, vertex_t v) noexcept nogil:
     return arcs.terminal == NULL or arcs.terminal[v]
 
 
-cdef inline vertex_t count_terminals(Arcs arcs, vertex_t low, vertex_t high) noexcept nogil:
+cdef inline vertex_t count_terminals(FlatNetwork arcs, vertex_t low, vertex_t high) noexcept nogil:
     cdef vertex_t v, count = 0
     for v in range(low, high):
         count += is_terminal(arcs, v)
     return count
 
 
-cdef inline vertex_t first_terminal(Arcs arcs) noexcept nogil:
+cdef inline vertex_t first_terminal(FlatNetwork arcs) noexcept nogil:
     cdef vertex_t v = 0
     while not is_terminal(arcs, v):
         v += 1
     return v
 
 
-cdef inline double capacity_of_vertex(Arcs arcs, vertex_t v) noexcept nogil:
+cdef inline double capacity_of_vertex(FlatNetwork arcs, vertex_t v) noexcept nogil:
     return arcs.vertex_capacity[v] if arcs.vertex_capacity else INFINITY
 
 
-cdef inline bint leads_from(Arcs arcs, edge_t e, vertex_t v) noexcept nogil:
+cdef inline bint leads_from(FlatNetwork arcs, edge_t e, vertex_t v) noexcept nogil:
     """Whether the edge can be followed from this end."""
     return not arcs.directed or arcs.ends[2 * e] == v
 
 
-cdef inline edge_t first_forward(Arcs arcs, vertex_t v) noexcept nogil:
+cdef inline edge_t first_forward(FlatNetwork arcs, vertex_t v) noexcept nogil:
     """The first arc from v to a later vertex, if the edges are sorted."""
     cdef edge_t arc = arcs.first[v]
     while arc < arcs.first[v + 1] and arcs.head[arc] < v:
@@ -106,7 +106,7 @@ cdef inline edge_t first_forward(Arcs arcs, vertex_t v) noexcept nogil:
     return arc
 
 
-cdef inline double capacity_of(Arcs arcs, edge_t start, edge_t end) noexcept nogil:
+cdef inline double capacity_of(FlatNetwork arcs, edge_t start, edge_t end) noexcept nogil:
     """The total over a run of arcs."""
     cdef double total = 0
     cdef edge_t arc
