@@ -15,7 +15,7 @@ Every public name, after `import ferrospin as fs` and `import numpy as np`.
 `python docs/build_reference.py` writes this page from the docstrings.
 """
 SECTIONS = {
-    "Graphs": "Graph lattice read_graph",
+    "Graphs": "Graph lattice complete long_range read_graph",
     "Models": "Ising Potts RandomCluster",
     "Sampling": "sample Sampler Samples load Chain even_subgraphs",
     "Estimates": "estimate probabilities marginals correlations log_partition Estimate",

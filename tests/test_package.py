@@ -13,7 +13,7 @@ import ferrospin as fs
 FOLDER = Path(fs.__file__).parent
 # Whatever is public stays public: a name may be added here, and never removed.
 PUBLIC = {
-    *("Graph", "lattice", "read_graph", "Ising", "Potts", "RandomCluster"),
+    *("Graph", "lattice", "complete", "long_range", "read_graph", "Ising", "Potts", "RandomCluster"),
     *("sample", "Samples", "load", "Sampler", "Chain"),
     *("sparsify", "edge_strengths", "DynamicConnectivity", "mixing_steps", "coupling_time", "even_subgraphs"),
     *("Estimate", "estimate", "marginals", "correlations", "log_partition", "reliability", "unreliability"),

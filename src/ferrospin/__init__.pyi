@@ -15,6 +15,8 @@ from ferrospin._estimates.partition import log_partition as log_partition
 from ferrospin._formats import read_graph as read_graph
 from ferrospin._graph.graph import Graph as Graph
 from ferrospin._graph.lattices import lattice as lattice
+from ferrospin._graph.unstored import complete as complete
+from ferrospin._graph.unstored import long_range as long_range
 from ferrospin._models.ising import Ising as Ising
 from ferrospin._models.potts import Potts as Potts
 from ferrospin._models.random_cluster import RandomCluster as RandomCluster
@@ -48,6 +50,7 @@ __all__ = [
     "RandomCluster",
     "Sampler",
     "Samples",
+    "complete",
     "correlations",
     "coupling_time",
     "edge_strengths",
@@ -59,6 +62,7 @@ __all__ = [
     "likely_cuts",
     "load",
     "log_partition",
+    "long_range",
     "marginals",
     "mixing_steps",
     "probabilities",

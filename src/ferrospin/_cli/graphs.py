@@ -1,5 +1,6 @@
 """GRAPH and the options for reading it."""
 
+import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -10,8 +11,10 @@ from ferrospin._formats import FORMATS, Options, read_with_format
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import Item
 from ferrospin._graph.lattices import KINDS, lattice
+from ferrospin._graph.unstored import complete, long_range
 
 _PERIODIC = {"periodic": True, "open": False}
+_SIDES = r"[0-9]{1,30}(?:x[0-9]{1,30})*"
 
 
 def declare(parser: ArgumentParser, weights: bool = True) -> None:
@@ -21,7 +24,8 @@ def declare(parser: ArgumentParser, weights: bool = True) -> None:
         metavar="GRAPH",
         help="a file, - for standard input, or a periodic lattice such as lattice:64x64. "
         f"Add :open (or one word per axis, as in :open,periodic), a kind (:{', :'.join(KINDS[1:])}), "
-        "and :neighbours=2 to join the next-nearest too",
+        "and :neighbours=2 to join the next-nearest too. "
+        "complete:N and long-range:64x64:SIGMA join every pair, and store no edges",
     )
     group.add_argument(
         "--format",
@@ -58,12 +62,15 @@ def read(options: Namespace) -> tuple[Graph, str]:
         options.comments,
         options.index_column,
     )
-    if name.startswith("lattice:"):
+    kind, colon, _ = name.partition(":")
+    if colon and (kind == "lattice" or (kind in ("complete", "long-range") and not os.path.exists(name))):
         if reading not in (Options(), Options(weight=None)):
+            what = "a lattice" if kind == "lattice" else f"a {kind} graph"
             raise ValueError(
-                "--format, --duplicates, --weight and the like describe files, and GRAPH is a lattice"
+                f"--format, --duplicates, --weight and the like describe files, and GRAPH is {what}"
             )
-        return _lattice(name), "lattice"
+        graph = {"lattice": _lattice, "complete": _complete, "long-range": _long_range}[kind](name)
+        return complete(graph.n) if kind == "long-range" and options.weight is None else graph, kind
     if name == "-" and sys.stdin is None:
         raise ValueError("GRAPH is -, but standard input is closed")
     return read_with_format(sys.stdin.buffer if name == "-" else name, reading._replace(claimed=claimed))
@@ -97,13 +104,29 @@ def _declare_choice(group: Any, name: str, metavar: str, given: str, none: str) 
     )
 
 
+def _complete(name: str) -> Graph:
+    if not (found := re.fullmatch("complete:([0-9]{1,30})", name)):
+        raise ValueError(f"{name!r} is not a complete graph. Write its vertices, as in complete:1000.")
+    return complete(int(found[1]))
+
+
+def _long_range(name: str) -> Graph:
+    if not (
+        found := re.fullmatch(rf"long-range:({_SIDES}):([-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?)", name.lower())
+    ):
+        raise ValueError(
+            f"{name!r} is not a long-range torus. Write the sides and then sigma, as in long-range:64x64:0.5."
+        )
+    return long_range(list(map(int, found[1].split("x"))), float(found[2]))
+
+
 def _lattice(name: str) -> Graph:
     _, sides, *words = name.lower().split(":")
     kinds = [word for word in words if word in KINDS]
     shells = [word for word in words if re.fullmatch(r"neighbours=[0-9]{1,30}", word)]
     boundaries = [word.split(",") for word in words if word not in (*KINDS, *shells)]
     axes = boundaries[0] if boundaries else ["periodic"]
-    known = re.fullmatch(r"[0-9]{1,30}(x[0-9]{1,30})*", sides) and set(axes) <= set(_PERIODIC)
+    known = re.fullmatch(_SIDES, sides) and set(axes) <= set(_PERIODIC)
     if not known or max(len(kinds), len(shells), len(boundaries)) > 1:
         raise ValueError(
             f"{name!r} is not a lattice. Write the sides, then any boundaries (open, periodic), kind "

@@ -16,7 +16,7 @@ from ferrospin._graph.tables import is_instance
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
-from ferrospin._models.sums import edge_sums, field_sums
+from ferrospin._models.sums import field_sums
 
 
 class Ising(SpinModel):
@@ -92,7 +92,8 @@ class Ising(SpinModel):
             },
         )
         if activity is not None:
-            self._offset -= _total(self._coupling, self._graph.m)
+            pairs = self._pairs()
+            self._offset -= pairs.total() if pairs else _total(self.coupling, self._graph.m)
 
     @classmethod
     def from_bqm(
@@ -140,7 +141,7 @@ class Ising(SpinModel):
         """
         graph = weights if isinstance(weights, Graph) else Graph.from_adjacency(weights)
         threshold = values.numbers("thresholds", thresholds, graph, "vertex", graph)
-        weight = np.ones(graph.m) if graph.weights is None else graph.weights
+        weight = np.ones(len(graph.edges)) if graph.weights is None else graph.weights
         coupling, field, offset = _binary_to_spins(graph, weight, threshold)
         model = cls(graph, coupling=coupling, temperature=temperature, field=field, weight=None)
         return model._converted(offset, True, fixed)
@@ -162,9 +163,10 @@ class Ising(SpinModel):
         >>> weights.tolist(), thresholds.tolist()
         ([[0.0, 2.0], [2.0, 0.0]], [-1.0, -1.0])
         """
-        n, (u, v) = self._graph.n, np.sort(self._graph.edges).T
+        n = self._graph.n
         _limits.OUTPUT.check(8 * n * n, f"a matrix of weights for {n:,} vertices needs")
-        weights, weight = np.zeros((n, n)), 4 * np.where(u == v, 0.0, self._coupling)
+        u, v = np.sort(self._graph.edges).T
+        weights, weight = np.zeros((n, n)), 4 * np.where(u == v, 0.0, self.coupling)
         np.add.at(weights, (u, v), weight)
         weights[v, u] = weights[u, v]
         return weights, 2 * self._field - (np.bincount(u, weight, n) + np.bincount(v, weight, n)) / 2
@@ -189,12 +191,12 @@ class Ising(SpinModel):
                 )
         return {vertex: 1 if value > 0 else -1 for vertex, value in pinned.items()}
 
-    def _problem(self) -> SpinProblem:
+    def _problem_on(self, graph: Graph, coupling: Values) -> SpinProblem:
         # An edge's two states are twice its coupling apart in H, and so are a spin's in its field.
         scale = self._temperature / 2 or self._temperature
         field = () if isinstance(self._field, float) and not self._field else (self._field,)
         fixed = self._fixed and {vertex: int(spin < 0) for vertex, spin in self._fixed.items()}
-        return SpinProblem(self._graph, self._coupling, scale, 2.0, field, fixed)
+        return SpinProblem(graph, coupling, scale, 2.0, field, fixed)
 
     def _spins(self) -> Spins:
         return self._spins_as(signed=True, binary=self._binary)
@@ -212,7 +214,7 @@ class Ising(SpinModel):
         return "a spin is +1 or -1"
 
     def _energies(self, states: NDArray[np.int8]) -> NDArray[np.float64]:
-        energies = self._offset - edge_sums(states, self._graph.edges, self._coupling, -1.0)
+        energies = self._offset - self._edge_sums(states)
         if not isinstance(self._field, float):
             energies -= field_sums(states, self._field)
         elif self._field:
@@ -227,7 +229,7 @@ class Ising(SpinModel):
         field = f", field={describe(self._field)}" if np.any(self._field) else ""
         fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
         return (
-            f"Ising({self._graph!r}, coupling={describe(self._coupling)}, "
+            f"Ising({self._graph!r}, coupling={self._describe_coupling()}, "
             f"temperature={self._temperature:.6g}{field}{fixed})"
         )
 

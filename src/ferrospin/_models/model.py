@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph import values
-from ferrospin._graph.graph import Graph, as_graph
+from ferrospin._graph.graph import Graph, adopt, as_graph
+from ferrospin._graph.unstored import Unstored, for_each_edge
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.couplings import check_couplings
+from ferrospin._models.all_pairs import AllPairs, Cuts
+from ferrospin._models.couplings import TimesKernel, check_couplings
 from ferrospin._models.problem import SpinProblem
+from ferrospin._models.sums import edge_sums
 from ferrospin._models.totals import signed_total
 
 T = TypeVar("T")
@@ -96,8 +99,11 @@ class Model:
                 known = ", ".join(f"{setting}=" for setting in self._SETTINGS)
                 raise TypeError(f"{type(self).__name__}.replace takes {known}, but not {name}=")
         model = copy.copy(self)
-        model._take(self._graph, None, {name: getattr(self, name) for name in self._SETTINGS} | changes)
+        model._take(self._graph, None, self._settings(changes))
         return model
+
+    def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: changes[name] if name in changes else getattr(self, name) for name in self._SETTINGS}
 
     def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
         """Check and keep the settings. ``source`` is the graph as the user gave it."""
@@ -105,6 +111,9 @@ class Model:
 
     def _problem(self) -> SpinProblem:
         raise NotImplementedError
+
+    def _lean_problem(self) -> SpinProblem:
+        return self._problem()
 
     def _spins(self) -> Spins | None:
         return None
@@ -114,7 +123,7 @@ class SpinModel(Model):
     """A model with a spin or a colour on each vertex."""
 
     __slots__ = ("_coupling", "_field", "_fixed", "_offset", "_temperature")
-    _coupling: Values  # times the weights, and not divided by the temperature
+    _coupling: Values | TimesKernel  # times the weights, and not divided by the temperature
     _field: Values  # 0.0 if there is none
     _temperature: float
     _offset: float
@@ -131,10 +140,45 @@ class SpinModel(Model):
         self._field = field if isinstance(field, float) or field.any() else 0.0
         self._fixed = self._check_fixed("fixed", given["fixed"])
 
+    def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Couplings that are not stored stay so, even if they were built and are passed back."""
+        same = "coupling" not in changes or (
+            isinstance(self._coupling, TimesKernel)
+            and isinstance(given := changes["coupling"], np.ndarray)
+            and given.shape == (self._graph.m,)
+            and np.array_equal(given, self.coupling)
+        )
+        return super()._settings({**changes, "coupling": self._coupling} if same else changes)
+
     @property
     def coupling(self) -> Values:
         """Each edge's coefficient in H, with its weight multiplied in. One number if all are equal."""
-        return read_only(self._coupling)
+        return read_only(self._edge_couplings())
+
+    def _edge_couplings(self) -> Values:
+        return prepared(self, _built_couplings) if isinstance(self._coupling, TimesKernel) else self._coupling
+
+    def _pairs(self) -> AllPairs | None:
+        """The couplings, if the graph is unstored and they were given as one number."""
+        unstored = isinstance(self._graph, Unstored) and not isinstance(self._coupling, np.ndarray)
+        return prepared(self, _all_pairs) if unstored else None
+
+    def _problem(self) -> SpinProblem:
+        return self._problem_on(self._graph, self._edge_couplings())
+
+    def _lean_problem(self) -> SpinProblem:
+        if (pairs := self._pairs()) is None:
+            return self._problem()
+        return self._problem_on(adopt(np.empty((0, 2), np.int32), pairs.n), 0.0)._replace(pairs=pairs)
+
+    def _problem_on(self, graph: Graph, coupling: Values) -> SpinProblem:
+        raise NotImplementedError
+
+    def _edge_sums(self, states: NDArray[Any]) -> NDArray[np.float64]:
+        """What the couplings take off the H of each row."""
+        if (pairs := self._pairs()) is None:
+            return edge_sums(states, self._graph.edges, self._edge_couplings(), self._apart)
+        return pairs.total() - (1 - self._apart) * cuts_of(self)(states)
 
     @property
     def field(self) -> Values:
@@ -199,16 +243,25 @@ class SpinModel(Model):
 
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
-        problem, (u, v) = self._problem(), self._graph.edges.T
+        if wanted is None and (colour := lean_ferromagnet(self)) is not None:
+            spin = needing_spins(self, "a floor").of_colour(colour)
+            return float(self._energies(np.full((1, self._graph.n), spin, self._spin_type))[0])
+        (u, v), problem = self._graph.edges.T, self._problem()
         state, free = self._cheapest(problem), problem.free_links()
         agree = state[u] == state[v]
-        agree[free] = np.broadcast_to(self._coupling if wanted is None else wanted, self._graph.m)[free] >= 0
+        agree[free] = (
+            np.broadcast_to(problem.coupling if wanted is None else wanted, self._graph.m)[free] >= 0
+        )
         field, signs = self._field_terms(state)
         return signed_total(
             (self._offset, np.ones(1, np.int8)),
-            (self._coupling, np.where(agree, np.int8(-1), np.int8(-self._apart))),
+            (problem.coupling, np.where(agree, np.int8(-1), np.int8(-self._apart))),
             (field, -signs),
         )
+
+    def _describe_coupling(self) -> str:
+        coupling = self._coupling
+        return f"{coupling.factor:.6g}" if isinstance(coupling, TimesKernel) else describe(coupling)
 
     def _check_states(self, spins: Given, name: str) -> NDArray[Any]:
         """States that a user gave, as a C-ordered array of the model's spin type."""
@@ -265,6 +318,23 @@ class SpinModel(Model):
         raise NotImplementedError
 
 
+def _all_pairs(model: Model) -> AllPairs:
+    assert isinstance(model, SpinModel)
+    graph, coupling = model.graph, model._coupling
+    if isinstance(coupling, TimesKernel):
+        coupling = coupling.by_displacement(graph)
+    return AllPairs(np.shape(coupling) or (graph.n,), coupling)
+
+
+def _built_couplings(model: Model) -> Values:
+    coupling = prepared(model, _all_pairs).coupling
+    return coupling if isinstance(coupling, float) else for_each_edge(model.graph, coupling)
+
+
+def _cuts(model: Model) -> Cuts:
+    return Cuts(prepared(model, _all_pairs), needing_spins(model, "an energy").q)
+
+
 def check_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise TypeError(
@@ -276,6 +346,26 @@ def check_model(model: object) -> Model:
 
 def problem_of(model: Model) -> SpinProblem:
     return check_model(model)._problem()
+
+
+def lean_problem(model: Model) -> SpinProblem:
+    """``problem_of``, for a caller that heeds ``pairs``, which then has an unstored graph's couplings."""
+    return check_model(model)._lean_problem()
+
+
+def lean_ferromagnet(model: Model) -> int | None:
+    """If the lean problem has pairs, and one colour everywhere is its floor, that colour."""
+    if not isinstance(check_model(model).graph, Unstored) or not isinstance(model, SpinModel):
+        return None
+    pairs = model._pairs()
+    return (
+        None if pairs is None or not pairs.m or pairs.at_a_vertex() < 0 else model._lean_problem().favoured()
+    )
+
+
+def cuts_of(model: Model) -> Cuts:
+    """For a model whose lean problem has pairs."""
+    return prepared(model, _cuts)
 
 
 def spins_of(model: Model) -> Spins | None:

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph.colour_values import by_colour
+from ferrospin._graph.graph import Graph
+from ferrospin._graph.unstored import Unstored
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
-from ferrospin._models.sums import edge_sums, largest_counts
+from ferrospin._models.sums import largest_counts
 
 _BLOCK = 2**20  # colours whose fields are looked up at once
 
@@ -90,24 +92,34 @@ class Potts(SpinModel):
         """Whether it has no field, no negative coupling, and at most one fixed colour."""
         return (
             isinstance(self._field, float)
-            and not np.any(self._coupling < 0)
+            and not np.any(np.less(self._coupling, 0))
             and len(set(self._fixed.values())) < 2
         )
 
     def _shift(self) -> int:
-        """A ferromagnet's colours are turned round, so that its fixed vertices have colour 0."""
+        """A ferromagnet's colours are turned round, so that its fixed vertices have colour 0.
+
+        On an unstored graph, a field that favours one colour is turned likewise.
+        """
+        if isinstance(self._graph, Unstored) and not isinstance(self._field, float):
+            return (
+                SpinProblem(self._graph, 0.0, 1.0, self._colours, self._columns(), self._fixed).favoured()
+                or 0
+            )
         return next(iter(self._fixed.values())) if self._fixed and self._is_ferromagnet() else 0
 
-    def _problem(self) -> SpinProblem:
-        shift, field = self._shift(), self._field
+    def _columns(self) -> tuple[Values, ...]:
+        field = self._field
+        return () if isinstance(field, float) else tuple(field.T if field.ndim == 2 else field.tolist())
+
+    def _problem_on(self, graph: Graph, coupling: Values) -> SpinProblem:
+        shift, columns = self._shift(), self._columns()
         fixed = {vertex: colour - shift for vertex, colour in self._fixed.items()}
-        columns = () if isinstance(field, float) else tuple(field.T if field.ndim == 2 else field.tolist())
+        columns = columns[shift:] + columns[:shift]
         if self._colours == 2 and not self._is_ferromagnet():
             # It must not pass for an Ising problem, whose vertices may be flipped and then merged.
             columns = columns or (0.0, 0.0)
-        return SpinProblem(
-            self._graph, self._coupling, self._temperature, float(self._colours), columns, fixed
-        )
+        return SpinProblem(graph, coupling, self._temperature, float(self._colours), columns, fixed)
 
     def _spins(self) -> Spins:
         return self._spins_as(signed=False, shift=self._shift())
@@ -118,7 +130,9 @@ class Potts(SpinModel):
         return np.asarray(problem.site_costs().argmin(axis=1))
 
     def _field_terms(self, state: NDArray[Any]) -> tuple[Values, NDArray[np.int8]]:
-        return self._field_at(state), np.ones(self._graph.n, np.int8)
+        return self._field_at((state + np.int64(self._shift())) % self._colours), np.ones(
+            self._graph.n, np.int8
+        )
 
     def _field_at(self, states: NDArray[Any]) -> Values:
         """The field on each vertex for the colour that it has."""
@@ -134,7 +148,7 @@ class Potts(SpinModel):
         return f"the colours are 0 to {self._colours - 1}"
 
     def _energies(self, states: NDArray[Any]) -> NDArray[np.float64]:
-        energies = self._offset - edge_sums(states, self._graph.edges, self._coupling, 0.0)
+        energies = self._offset - self._edge_sums(states)
         if not isinstance(self._field, float):
             rows = max(_BLOCK // max(self._graph.n, 1), 1)
             for start in range(0, len(states), rows):
@@ -153,6 +167,6 @@ class Potts(SpinModel):
         field = f", field={describe(self._field)}" if np.any(self._field) else ""
         fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
         return (
-            f"Potts({self._graph!r}, q={self._colours}, coupling={describe(self._coupling)}, "
+            f"Potts({self._graph!r}, q={self._colours}, coupling={self._describe_coupling()}, "
             f"temperature={self._temperature:.6g}{field}{fixed})"
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ferrospin import _limits
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._graph.values import Values
+from ferrospin._models.all_pairs import AllPairs
 from ferrospin._models.totals import mend_sums, shortfalls
 
 _LARGEST_RATE = 1e100  # as binding as infinity, but its sums and squares are numbers
@@ -34,6 +35,7 @@ class SpinProblem(NamedTuple):
     q: float
     field: tuple[Values, ...] = ()  #: for each colour from 0; the others have none
     fixed: Mapping[int, int] = {}  #: the colours of some vertices
+    pairs: AllPairs | None = None  #: couplings beside those of ``graph``. Only ``lean_problem`` gives any.
 
     @property
     def ghost(self) -> int | None:
@@ -53,6 +55,19 @@ class SpinProblem(NamedTuple):
 
     def has_negative_couplings(self) -> bool:
         return (self.coupling if isinstance(self.coupling, float) else self.coupling.min(initial=0)) < 0
+
+    def favoured(self) -> int | None:
+        """The colour to which every field and fixed vertex pulls, if there is one; 0 if nothing pulls.
+
+        A field for each colour must leave all the others alike.
+        """
+        colours = set(self.fixed.values())
+        if len(self.field) == 1 and self.q == 2:
+            colours |= {colour for colour, sign in enumerate((1, -1)) if np.any(sign * self.field[0] > 0)}
+        elif self.field:
+            table = np.array(self.field).reshape(len(self.field), -1)
+            colours |= set(np.flatnonzero((table > table.min(axis=0)).any(axis=1)).tolist())
+        return None if len(colours) > 1 else next(iter(colours), 0)
 
     def links(self) -> NDArray[np.int32]:
         """The numbers of the edges that are not loops."""
