@@ -1,21 +1,8 @@
 # What `run` and `sanitize` share. Sourcing it enters the checkout and a new virtual environment.
-set -euo pipefail
-cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-unset PYTHONPATH FERROSPIN_SANITIZE
-"${PYTHON:-python3}" -m venv "$scratch/venv"
+"$python" -m venv "$scratch/venv"
 source "$scratch/venv/bin/activate"
-export PIP_DISABLE_PIP_VERSION_CHECK=1 OPENBLAS_NUM_THREADS=1
-# Byte-compile only the modules that get imported, and each of them once.
-export PIP_COMPILE=0
-unset PYTHONDONTWRITEBYTECODE
-
-step() {
-    printf '\n[%3d s] %s\n' "$SECONDS" "$*"
-    "$@"
-}
 
 install_sanitized() {
     FERROSPIN_SANITIZE=1 pip install --quiet "$@"
