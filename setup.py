@@ -63,6 +63,7 @@ class TranslateAndCompile(build_ext):
                 "cdivision": True,
                 "auto_pickle": False,
                 "binding": False,
+                "freethreading_compatible": True,  # docs/architecture.md has the rules that make it so
                 "emit_code_comments": False,
                 "show_performance_hints": not SANITIZE,
             },

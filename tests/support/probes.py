@@ -1,4 +1,7 @@
-"""``probes``: the extension in tests/probes, compiled against the source's declarations when first needed."""
+"""``probes``: the extension in tests/probes, compiled against the source's declarations when first needed.
+
+Run as a program it only builds, which serves a cross-compiler too.
+"""
 
 import hashlib
 import importlib.machinery
@@ -19,6 +22,7 @@ FLAGS = [
     "-ffp-contract=off",
     *["-fsanitize=address,undefined", "-fno-sanitize-recover"] * SANITIZED,
 ]
+SUFFIX = os.environ.get("SETUPTOOLS_EXT_SUFFIX", importlib.machinery.EXTENSION_SUFFIXES[0])
 SETUP = f"""
 from Cython.Build import cythonize
 from setuptools import Extension, setup
@@ -27,6 +31,7 @@ flags = {[] if sys.platform == "win32" else FLAGS}
 folders = [{str(DECLARATIONS)!r}]
 module = Extension("probes", ["probes.pyx"], folders, extra_compile_args=flags, extra_link_args=flags)
 directives = dict(language_level=3, cdivision=True, boundscheck=False, auto_pickle=False)
+directives["freethreading_compatible"] = True
 setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=directives))
 """
 
@@ -34,7 +39,7 @@ setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=di
 def _built():
     inputs = sorted([*SOURCES.glob("*.pyx"), *DECLARATIONS.rglob("*.pxd"), *DECLARATIONS.rglob("*.h")])
     digest = hashlib.sha256(b"".join([SETUP.encode(), *map(Path.read_bytes, inputs)])).hexdigest()[:16]
-    target = ROOT / "build" / "probes" / digest / f"probes{importlib.machinery.EXTENSION_SUFFIXES[0]}"
+    target = ROOT / "build" / "probes" / digest / f"probes{SUFFIX}"
     if not target.exists():
         target.parent.mkdir(parents=True, exist_ok=True)
         # Several test processes may build at once, so each has a folder of its own.
@@ -48,5 +53,6 @@ def _built():
 
 
 _spec = importlib.util.spec_from_file_location("probes", _built())
-probes = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(probes)
+if __name__ != "__main__":
+    probes = importlib.util.module_from_spec(_spec)
+    _spec.loader.exec_module(probes)
