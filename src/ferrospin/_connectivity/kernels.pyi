@@ -9,6 +9,13 @@ _Vertex: TypeAlias = int | np.integer[Any]
 
 def adjacency(graph: Graph) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]: ...
 def components(n: int, edges: NDArray[np.int32]) -> tuple[int, NDArray[np.int32]]: ...
+def label_clusters(
+    edges: NDArray[np.int32],
+    seams: NDArray[np.int32],
+    bonds: NDArray[np.uint8],
+    labels: NDArray[np.int32],
+    totals: NDArray[np.int64],
+) -> None: ...
 
 class DynamicConnectivity:
     __slots__ = ("_table",)

@@ -2,5 +2,6 @@
 
 include "adjacency.pyx"
 include "components.pyx"
+include "clusters.pyx"
 include "owned_table.pyx"
 include "dynamic.pyx"
