@@ -142,3 +142,24 @@ def test_missing_matplotlib_gives_the_line_that_installs_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"pip install 'ferrospin\[plot\]'"):
         fs.plot.spins(PATH, [1] * 6)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [fs.lattice((3, 3), kind="kagome"), fs.lattice((4, 6), kind="honeycomb").subgraph(range(2, 24))],
+    ids=str,
+)
+def test_new_kinds_and_vacancies_are_drawn_at_their_true_positions(graph):
+    for ax in (fs.plot.spins(graph, np.ones(graph.shape)), fs.plot.links(graph, 1.0)):
+        *lines, dots = ax.collections
+        np.testing.assert_array_equal(dots.get_offsets(), graph.positions)
+        segments = np.array([segment for each in lines for segment in each.get_segments()])
+        lengths = np.linalg.norm(segments[:, 0] - segments[:, 1], axis=1)
+        assert set(lengths.round(9)) == {0.5, 1} and lengths.sum() == pytest.approx(graph.m)
+
+
+def test_a_solid_shows_its_first_layer_of_cells():
+    graph = fs.lattice((2, 3, 3), kind="fcc")
+    dots = fs.plot.spins(graph, np.ones(graph.n)).collections[-1]
+    np.testing.assert_array_equal(dots.get_offsets(), graph.positions[:36, 1:])
+    assert not len(fs.plot.spins(graph.subgraph([]), []).collections[-1].get_offsets())

@@ -3,7 +3,7 @@
 Each function draws on the ``Axes`` given as ``ax``, or on a new figure, and returns that ``Axes``.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,8 +37,9 @@ def spins(
 ) -> Any:
     """Draw one state: +1 in gold and -1 in blue, or a colour for each Potts colour.
 
-    A graph from ``lattice`` is drawn as an image with a pixel per vertex (in three or more dimensions,
-    its first layer). Any other is drawn as dots and lines.
+    A square, triangular or honeycomb lattice is an image with a pixel per vertex. Any other graph is dots
+    and lines: at their true positions, for another kind of lattice or one with vacancies. A lattice of
+    three or more dimensions shows its first layer.
 
     Parameters
     ----------
@@ -59,8 +60,7 @@ def spins(
     graph, values = _row(source, state, "spins")
     if not np.all((values == -1) | ((values >= 0) & (values < 2.0**31) & (values == np.floor(values)))):
         raise ValueError("state must hold spins of +1 or -1, or Potts colours from 0")
-    u, v = graph.edges.T
-    return canvas.paint(ax, graph, colours.of_spins(values), values[u] == values[v], positions, labels)
+    return canvas.paint(ax, graph, colours.of_spins(values), _agreeing(graph, values), positions, labels)
 
 
 def clusters(
@@ -81,7 +81,7 @@ def clusters(
     if not np.all(is_open | (values == 0)):
         raise ValueError("state must hold True for an open bond and False for a closed one")
     cluster = components(graph.n, graph.edges[is_open])[1]
-    return canvas.paint(ax, graph, colours.of_groups(cluster), is_open, positions, labels)
+    return canvas.paint(ax, graph, colours.of_groups(cluster), lambda: is_open, positions, labels)
 
 
 def blocks(
@@ -103,8 +103,7 @@ def blocks(
     block = np.asarray(contraction.block)
     if block.shape != (graph.n,):
         raise ValueError(f"the contraction is of {block.size} vertices, but the graph has {graph.n}")
-    u, v = graph.edges.T
-    return canvas.paint(ax, graph, colours.of_groups(block), block[u] == block[v], positions, labels)
+    return canvas.paint(ax, graph, colours.of_groups(block), _agreeing(graph, block), positions, labels)
 
 
 def links(
@@ -176,6 +175,10 @@ def observable(
 def _graph_of(source: Any) -> Graph:
     model = source.model if isinstance(source, Samples) else source
     return model.graph if isinstance(model, Model) else as_graph(source, None)
+
+
+def _agreeing(graph: Graph, values: NDArray[Any]) -> Callable[[], NDArray[np.bool_]]:
+    return lambda: values[graph.edges[:, 0]] == values[graph.edges[:, 1]]
 
 
 def _row(source: Any, state: Any, kind: str) -> tuple[Graph, NDArray[Any]]:

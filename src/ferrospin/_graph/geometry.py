@@ -89,6 +89,12 @@ class Step(NamedTuple):
     other: int  #: the sort of its second end
 
 
+def lattice_of(graph: Graph) -> Lattice:
+    """For a graph that is known to have one."""
+    assert graph._lattice is not None
+    return graph._lattice
+
+
 def sites_of(graph: Graph) -> Integers | None:
     """Each vertex's flat index in ``graph.shape``, or ``None`` if that is its own number."""
     return None if graph._labels is None else np.asarray(graph._labels)
@@ -96,12 +102,12 @@ def sites_of(graph: Graph) -> Integers | None:
 
 def cells_of(graph: Graph) -> Integers:
     """Each vertex's cell, as a row of indices."""
-    return _indices(graph)[:, : len(_lattice_of(graph).sides)]
+    return _indices(graph)[:, : len(lattice_of(graph).sides)]
 
 
 def as_images(graph: Graph, rows: NDArray[Any], vacant: Any) -> NDArray[Any]:
     """The last axis, which runs over the vertices, in the lattice's shape."""
-    shape, sites = _lattice_of(graph).shape, sites_of(graph)
+    shape, sites = lattice_of(graph).shape, sites_of(graph)
     if sites is not None:
         whole = np.full((*rows.shape[:-1], math.prod(shape)), vacant, rows.dtype)
         whole[..., sites] = rows
@@ -119,17 +125,17 @@ def edges_of(lattice: Lattice, sites: Integers | None = None) -> NDArray[np.int3
 
 
 def positions(graph: Graph) -> NDArray[np.float64]:
-    return np.asarray(_on_grid(graph) * _lattice_of(graph).cell.spacing)
+    return np.asarray(_on_grid(graph) * lattice_of(graph).cell.spacing)
 
 
 def displacements(graph: Graph) -> NDArray[np.float64]:
-    lattice, grid, (u, v) = _lattice_of(graph), _on_grid(graph), graph.edges.T
+    lattice, grid, (u, v) = lattice_of(graph), _on_grid(graph), graph.edges.T
     periods = np.multiply(lattice.cell.vectors, np.reshape(lattice.sides, (-1, 1)))
     return np.asarray((grid[v] - grid[u] + graph.windings @ periods) * lattice.cell.spacing)
 
 
 def windings(graph: Graph) -> NDArray[np.int32]:
-    lattice, cells, (u, v) = _lattice_of(graph), cells_of(graph), graph.edges.T
+    lattice, cells, (u, v) = lattice_of(graph), cells_of(graph), graph.edges.T
     if lattice.neighbours == ANY_PAIRS:
         turns = np.rint((cells[u] - cells[v]) / lattice.sides) * lattice.periodic
     else:
@@ -176,23 +182,18 @@ def _periodic_axes(sides: tuple[int, ...], edges: NDArray[np.int32]) -> tuple[bo
     return tuple(periodic)
 
 
-def _lattice_of(graph: Graph) -> Lattice:
-    assert graph._lattice is not None
-    return graph._lattice
-
-
 def _cell(kind: str, axes: int) -> Cell:
     return CELLS.get(kind) or Cell(np.eye(axes, dtype=int), [(0,) * axes], (1,) * axes, 1)
 
 
 def _indices(graph: Graph) -> NDArray[np.int32]:
     sites = sites_of(graph)
-    found = np.unravel_index(np.arange(graph.n) if sites is None else sites, _lattice_of(graph).shape)
+    found = np.unravel_index(np.arange(graph.n) if sites is None else sites, lattice_of(graph).shape)
     return np.stack(found, axis=1, dtype=np.int32)
 
 
 def _on_grid(graph: Graph) -> Integers:
-    lattice, indices = _lattice_of(graph), _indices(graph)
+    lattice, indices = lattice_of(graph), _indices(graph)
     cell, axes = lattice.cell, len(lattice.sides)
     sorts = indices.sum(axis=1) % 2 if lattice.kind == "honeycomb" else indices[:, axes:].sum(axis=1)
     return np.asarray(indices[:, :axes] @ np.array(cell.vectors, np.int64) + np.array(cell.basis)[sorts])

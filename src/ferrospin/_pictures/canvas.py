@@ -1,7 +1,8 @@
-"""Coloured vertices on Matplotlib axes: as pixels for a lattice, and as dots and lines otherwise."""
+"""Coloured vertices on Matplotlib axes: as pixels for a simple lattice, and otherwise as dots and lines."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,22 @@ from ferrospin import _extras
 from ferrospin._graph import values
 from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph
+from ferrospin._pictures import plane
 from ferrospin._pictures.layout import layout
 
 _MOST_LABELS = 40
 _FAINT = (0.45, 0.45, 0.45)
+_LEAST_SPACING = 4  # points between a lattice's sites, below which the dots touch and hide all lines
+
+
+class Arrangement(NamedTuple):
+    """Where things go on the page."""
+
+    vertices: NDArray[np.intp]  #: those that are drawn
+    points: NDArray[np.float64]  #: one for each of them
+    segments: NDArray[np.float64]  #: pairs of points
+    edges: NDArray[np.intp]  #: the one that each segment belongs to
+    to_scale: bool  #: the points are a lattice's own
 
 
 def axes_or_new(ax: Any) -> Any:
@@ -32,24 +45,29 @@ def paint(
     ax: Any,
     graph: Graph,
     colours: NDArray[np.uint8],
-    bold: NDArray[np.bool_],
+    is_bold: Callable[[], NDArray[np.bool_]],
     positions: Any,
     labels: bool | None,
 ) -> Any:
-    """``bold`` marks the edges to draw in the colour of their ends."""
-    if graph.shape is not None and graph._labels is None and positions is None and not labels:
-        ax = axes_or_new(ax)
-        rows, columns = (1, *graph.shape)[-2:]
+    """``is_bold()`` marks the edges to draw in the colour of their ends. An image needs no edges."""
+    if plane.is_image(graph) and positions is None and not labels:
+        ax, (rows, columns) = axes_or_new(ax), plane.image_shape(graph)
         image = colours[: rows * columns].reshape(rows, columns, 3)
         ax.imshow(image, aspect="equal" if rows > 1 else max(1, columns / 12))
-    else:
-        points = points_of(graph, positions)
-        ax = axes_or_new(ax)
-        _dots_and_lines(
-            ax, graph, points, colours / 255, bold, graph.n <= _MOST_LABELS if labels is None else labels
-        )
-    ax.set_axis_off()
-    return ax
+        ax.set_axis_off()
+        return ax
+    arranged = arrange(graph, positions, one_layer=not plane.is_image(graph))
+    ax = axes_or_new(ax)
+    _lines(ax, graph, arranged, colours / 255, is_bold())
+    return paint_dots(ax, graph, arranged, colours / 255, labels)
+
+
+def arrange(graph: Graph, positions: Any, one_layer: bool = False) -> Arrangement:
+    """A plane lattice keeps its true positions, and with ``one_layer`` so does the first layer of any."""
+    if positions is None and graph._lattice and (one_layer or len(graph._lattice.sides) == 2):
+        return Arrangement(*plane.dots_and_lines(graph), True)
+    points = points_of(graph, positions)
+    return Arrangement(np.arange(graph.n), points, points[graph.edges], np.arange(graph.m), False)
 
 
 def points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:
@@ -61,32 +79,47 @@ def points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:
     return points
 
 
-def _dots_and_lines(
-    ax: Any,
-    graph: Graph,
-    points: NDArray[np.float64],
-    colours: NDArray[np.float64],
-    bold: NDArray[np.bool_],
-    labelled: bool,
+def _dot_size(ax: Any, arranged: Arrangement) -> float:
+    """A diameter in points, like all sizes here."""
+    room = np.array([ax.bbox.width, ax.bbox.height]) * 72 / ax.figure.dpi
+    if not arranged.to_scale or not len(arranged.points):
+        return float(min(max(0.3 * room.min() / math.sqrt(len(arranged.points) + 1), 1.5), 18))
+    spacing = float((room / (np.ptp(arranged.points, axis=0) + 1)).min())
+    return spacing if spacing < _LEAST_SPACING else min(max(0.6 * spacing, _LEAST_SPACING), 24)
+
+
+def _lines(
+    ax: Any, graph: Graph, arranged: Arrangement, colours: NDArray[np.float64], bold: NDArray[np.bool_]
 ) -> None:
-    lines = _extras.require("matplotlib.collections", "plot").LineCollection
-    side = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi  # in points, like the sizes below
-    dot = min(max(0.3 * side / math.sqrt(graph.n + 1), 1.5), 18)
-    alpha = min(max(20 / math.sqrt(graph.m + 1), 0.08), 0.8)
-    width = max(dot / 12, 0.3)
-    faint, strong = graph.edges[~bold], graph.edges[bold]
-    ax.add_collection(lines(points[faint], colors=[_FAINT], linewidths=width, alpha=alpha / 2, zorder=1))
-    ax.add_collection(
-        lines(points[strong], colors=colours[strong[:, 0]], linewidths=1.5 * width, alpha=alpha, zorder=2)
-    )
-    ax.scatter(
-        *points.T, s=dot**2, c=colours, edgecolors="white", linewidths=dot / 16, zorder=3, clip_on=False
-    )
-    ax.set_aspect("equal", "datalim")
-    if not labelled:
+    lines, dot = _extras.require("matplotlib.collections", "plot").LineCollection, _dot_size(ax, arranged)
+    if arranged.to_scale and dot < _LEAST_SPACING:
         return
+    _, _, segments, edges, to_scale = arranged
+    sparse = to_scale and len(edges) <= 8 * len(arranged.points)
+    alpha = 0.8 if sparse else min(max(20 / math.sqrt(len(edges) + 1), 0.08), 0.8)
+    width, bold = max(dot / (6 if sparse else 12), 0.3), bold[edges]
+    own = colours[graph.edges[edges[bold], 0]]
+    ax.add_collection(lines(segments[~bold], colors=[_FAINT], linewidths=width, alpha=alpha / 2, zorder=1))
+    ax.add_collection(lines(segments[bold], colors=own, linewidths=1.5 * width, alpha=alpha, zorder=2))
+
+
+def paint_dots(
+    ax: Any, graph: Graph, arranged: Arrangement, colours: NDArray[np.float64], labels: bool | None
+) -> Any:
+    points, colours, dot = arranged.points, colours[arranged.vertices], _dot_size(ax, arranged)
+    rim = 0 if arranged.to_scale and dot <= _LEAST_SPACING else dot / 16
+    ax.scatter(*points.T, s=dot**2, c=colours, edgecolors="white", linewidths=rim, zorder=3, clip_on=False)
+    ax.set_aspect("equal", "datalim")
+    ax.set_axis_off()
+    if len(points) <= _MOST_LABELS if labels is None else labels:
+        _write_labels(ax, [str(graph.labels[vertex]) for vertex in arranged.vertices], points, colours, dot)
+    return ax
+
+
+def _write_labels(
+    ax: Any, names: list[str], points: NDArray[np.float64], colours: NDArray[np.float64], dot: float
+) -> None:
     size = min(max(0.55 * dot, 5), 9)
-    names = list(map(str, graph.labels))
     inside = max(map(len, names), default=0) * 0.6 * size <= dot
     style = {"textcoords": "offset points", "ha": "center", "va": "center_baseline", "usetex": False}
     if not inside:

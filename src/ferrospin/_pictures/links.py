@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _extras
-from ferrospin._graph.graph import Graph, adopt
+from ferrospin._graph.graph import Graph
 from ferrospin._pictures import canvas
 
 # Each darkens away from 0, so that the large values stand out in grey print too.
@@ -20,8 +20,8 @@ _CROWDED = 1000  # vertices, whose dots would hide the edges
 def paint_links(
     ax: Any, graph: Graph, values: NDArray[np.float64], positions: Any, labels: bool | None
 ) -> Any:
-    points = canvas.points_of(graph, positions)
-    ax = canvas.axes_or_new(ax)
+    arranged = canvas.arrange(graph, positions)
+    ax, values = canvas.axes_or_new(ax), values[arranged.edges]
     largest, signed = float(np.abs(values).max(initial=0)) or 1.0, bool((values < 0).any())
     ramp = _extras.require("matplotlib.colors", "plot").LinearSegmentedColormap.from_list(
         "links", _NEGATIVE[:0:-1] * signed + _POSITIVE
@@ -29,7 +29,7 @@ def paint_links(
     order = np.argsort(np.abs(values), kind="stable")  # the largest on top
     thinnest = min(max(12 / math.sqrt(graph.m + 1), 0.3), 1.2)
     lines = _extras.require("matplotlib.collections", "plot").LineCollection(
-        points[graph.edges[order]],
+        arranged.segments[order],
         array=values[order],
         cmap=ramp,
         clim=(-largest * signed, largest),
@@ -39,5 +39,5 @@ def paint_links(
     )
     ax.add_collection(lines)
     ax.figure.colorbar(lines, ax=ax, shrink=0.6)
-    dots = adopt(graph.edges[:0], graph.n, labels=tuple(graph.labels))
-    return canvas.paint(ax, dots, np.full((graph.n, 3), _DOT, np.uint8), np.zeros(0, bool), points, labels)
+    dots = arranged._replace(to_scale=False)  # small, so that the edges show
+    return canvas.paint_dots(ax, graph, dots, np.full((graph.n, 3), _DOT / 255), labels)
