@@ -113,7 +113,7 @@ def test_a_range_of_temperatures_names_the_one_that_failed(cli):
 
 
 def test_running_out_of_memory_is_one_line(cli, monkeypatch):
-    monkeypatch.setattr(models, "read", lambda _: bytearray(2**62))
+    monkeypatch.setattr(models, "family", lambda _: bytearray(2**62))
     assert "out of memory" in cli(SAMPLE).refusal(1)
 
 

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import sys
 import tracemalloc
 from pathlib import Path
@@ -60,6 +61,10 @@ CASES = {
         fs.Ising(fs.lattice((3, 4), False, "triangular"), temperature=4),
         {},
     ),
+    "lattice:1x2x2:neighbours=2:bcc --temperature 12": (
+        fs.Ising(fs.lattice((1, 2, 2), kind="bcc", neighbours=2), temperature=12),
+        {},
+    ),
     "lattice:3x4:open,periodic --temperature 3": (
         fs.Ising(fs.lattice((3, 4), (False, True)), temperature=3),
         {},
@@ -113,6 +118,34 @@ def test_a_picture_shows_both_spins(cli):
     assert cli("sample lattice:8x8 --temperature 9 --seed 1 --bonds -o s.png").status == 0
     colours = set(map(tuple, np.rint(imread("s.png")[::20, ::20, :3] * 255).reshape(-1, 3).tolist()))
     assert {(31, 58, 95), (242, 185, 80), (205, 205, 205)} <= colours
+
+
+def test_a_terminal_shows_a_small_lattice_and_a_pipe_does_on_request(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    line = "sample lattice:3x4 --temperature 3 -n 2 --seed 7"
+    images = fs.sample(fs.Ising(TORUS, temperature=3), 2, rng=7).images
+    first, second = (
+        "".join(" ".join(".#"[int(s > 0)] for s in row) + "\n" for row in each) for each in images
+    )
+    shown, piped = f"sample 0 (# is +1, . is -1)\n{first}\nsample 1\n{second}", cli(line).out
+    assert cli(line, "--show").out == shown != piped
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert (cli(line).out, cli(line, "--no-show").out) == (shown, piped)
+    for other in ("lattice:2x50", "lattice:3x4 -n 100", "edges.csv"):
+        assert "," in cli(f"sample {other} --temperature 3").out
+    assert "{" in cli(line, "--json").out
+
+
+@pytest.mark.parametrize(
+    ("line", "shape"),
+    [
+        ("lattice:1x2:kagome --potts 3", r"[012]{3} [012]{3}\n"),
+        ("lattice:2x1x2", r"[#.] [#.]\n\n[#.] [#.]\n"),
+        ("lattice:2 --potts 100", r"[ \d]{3} [ \d]{3}\n"),
+    ],
+)
+def test_pictures_in_text_hold_every_site(cli, line, shape):
+    assert re.fullmatch(f"sample 0.*\n{shape}", cli(f"sample {line} --temperature 9 --show").out)
 
 
 def test_labels_stay_text_in_csv(cli):

@@ -1,5 +1,6 @@
 import io
 import json
+import pickle
 import struct
 import tracemalloc
 import zipfile
@@ -133,10 +134,45 @@ FAULTS += [
         ({"spins": np.full((2, 4), 3, np.int8)}, "colours are 0 to 2"),
     ]
 ]
+KAGOME = {"sides": [1, 2], "periodic": [False, True], "kind": "kagome", "neighbours": 1}
+FAULTS += [
+    ({"source": "packed", **fault}, message)
+    for fault, message in [
+        ({"header": {"lattice": GONE}}, "no 'lattice'"),
+        ({"header": {"lattice": [1, 2]}}, "where an object with 'sides' belongs"),
+        ({"header": {"lattice": KAGOME | {"kind": "hcp"}}}, "kind must be one of"),
+        ({"header": {"lattice": KAGOME | {"sides": [10**6, 10**6]}}}, "cannot hold"),
+        ({"header": {"lattice": KAGOME | {"sides": [7000, 7000]}}}, "building its lattice would enlarge"),
+        ({"header": {"lattice": KAGOME | {"sides": [1, 1]}}}, "must be sites of its lattice"),
+        ({"header": {"lattice": KAGOME | {"periodic": [True]}}}, "periodic has 1 entries"),
+        ({"header": {"lattice": KAGOME | {"neighbours": 0}}}, "neighbours must be at least 1"),
+        ({"header": {"lattice": KAGOME | {"neighbours": 2**62}}}, "reaches too far"),
+        ({"header": {"lattice": KAGOME | {"neighbours": 2}}}, "coupling has shape"),
+        ({"header": {"features": ["packed"]}}, "no array named 'edges'"),
+        ({"header": {"features": ["packed"]}, "edges": np.zeros((5, 2), "i4")}, "not those of the lattice"),
+        ({"header": {"features": ["lattice"]}}, "no array named 'spins'"),
+        ({"labels": np.array([0, 1, 4, 3, 5])}, "in ascending order"),
+        ({"labels": np.array([-1, 1, 3, 4, 5])}, "must be sites"),
+        ({"labels": GONE, "header": {"arrays": []}}, "has 6 sites, and it has 5 vertices"),
+        ({"packed_spins": np.zeros((2, 2), np.uint8)}, "packed_spins has shape"),
+        ({"packed_bonds": GONE}, "no array named 'packed_bonds'"),
+        ({"source": "packed-potts", "packed_spins": np.full((2, 3, 1), 255, np.uint8)}, "colours are 0 to 4"),
+        ({"source": "data-set", "header": {"runs": []}}, "runs must be a list of two or more"),
+        ({"source": "data-set", "header": {"runs": [{}, {}, {}]}}, "temperature has shape"),
+        ({"source": "data-set", "header": {"runs": [{}, {}]}}, "no 'error_bound'"),
+        ({"source": "data-set", "header": {"runs": [1, 2]}}, "where an object"),
+        ({"source": "data-set", "header": {"size": 10**12}}, "packed_spins has shape"),
+        ({"source": "data-set", "temperature": np.array([1.0, -1.0])}, "temperature must be positive"),
+        ({"source": "data-set", "header": {"model": "random-cluster"}, "p": 0.5, "q": 2.0}, "no temperature"),
+    ]
+]
 DAMAGED = pytest.mark.parametrize(
     "whole",
-    [FOLDER / "random-cluster.npz", FOLDER.with_name("version2") / "general-potts.npz"],
-    ids=["1", "2"],
+    [
+        FOLDER / "random-cluster.npz",
+        *(FOLDER.with_name("version2") / f"{name}.npz" for name in ("general-potts", "data-set")),
+    ],
+    ids=lambda path: path.stem,
 )
 
 
@@ -198,7 +234,7 @@ def test_every_truncation_is_refused(whole, tmp_path):
 @DAMAGED
 def test_a_changed_byte_is_refused_or_changes_nothing(whole, tmp_path):
     data = whole.read_bytes()
-    fs.load(whole).save(tmp_path / "expected.npz")
+    expected = pickle.dumps(fs.load(whole))
     index = data.index(b"PK\1\2")
     refused = 0
     for place in [*range(0, index, 11), *range(index, len(data))]:
@@ -208,6 +244,5 @@ def test_a_changed_byte_is_refused_or_changes_nothing(whole, tmp_path):
         except ValueError:
             refused += 1
             continue
-        samples.save(tmp_path / "found.npz")
-        assert (tmp_path / "found.npz").read_bytes() == (tmp_path / "expected.npz").read_bytes(), place
+        assert pickle.dumps(samples) == expected, place
     assert refused > 200

@@ -10,10 +10,16 @@ from hypothesis import strategies as st
 
 import ferrospin as fs
 from ferrospin._graph.graph import adopt
+from ferrospin._storage import packing
 
 WEIGHTED = fs.Graph([("a", "b"), ("b", "c"), ("c", "c")], weights=[0.5, 2, 1])
 MODELS = {
     "lattice": fs.Ising(fs.lattice((3, 4)), temperature=2.5),
+    "vacancies": fs.Potts(
+        fs.lattice((2, 2), [0, 1], "kagome", neighbours=2).subgraph(range(2, 11)), 5, coupling=0.2
+    ),
+    "all vacant": fs.Ising(fs.lattice(3).subgraph([]), coupling=1),
+    "part of a long-range torus": fs.Ising(fs.long_range((2, 5), 1.0).subgraph([0, 4, 7]), coupling=0.1),
     "activity": fs.Ising(WEIGHTED, activity=3),
     "weights ignored": fs.Ising(WEIGHTED, coupling=0.3, weight=None),
     "fields and fixed spins": fs.Ising(WEIGHTED, coupling=[1, -1, 2], field=[0.5, 0, 0], fixed={"c": -1}),
@@ -29,8 +35,8 @@ MODELS = {
 }
 
 
-def reloaded(samples, folder):
-    samples.save(folder / "s.npz")
+def reloaded(samples, folder, packed=False):
+    samples.save(folder / "s.npz", packed=packed)
     return fs.load(folder / "s.npz")
 
 
@@ -38,20 +44,34 @@ def labelled(labels):
     return fs.sample(fs.Ising(fs.Graph([], labels=labels), coupling=1), 1, rng=1, eps=0)
 
 
+@pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("size", [0, 5])
 @pytest.mark.parametrize("name", MODELS)
-def test_samples_and_their_model_come_back(name, size, tmp_path):
+def test_samples_and_their_model_come_back(name, size, packed, tmp_path):
     model = MODELS[name]
     before = fs.sample(model, size, rng=4, start=2**62, bonds=size > 0, eps=0)
-    after = reloaded(before, tmp_path)
+    after = reloaded(before, tmp_path, packed)
     for attribute in ("spins", "bonds", "work", "energy", "magnetization", "method", "error_bound", "labels"):
         np.testing.assert_array_equal(getattr(after, attribute), getattr(before, attribute), strict=True)
     assert (after._seed, after._start, repr(after.model)) == (before._seed, 2**62, repr(model))
     assert (after.engine, after.r_hat) == (before.engine, None)
-    assert after.model.graph.shape == model.graph.shape
+    for attribute in ("edges", "weights", "shape", "positions", "windings"):
+        np.testing.assert_array_equal(getattr(after.model.graph, attribute), getattr(model.graph, attribute))
     np.testing.assert_array_equal(
         fs.sample(after.model, 50, rng=5, eps=0), fs.sample(model, 50, rng=5, eps=0)
     )
+
+
+def test_a_packed_lattice_takes_a_bit_a_spin_and_unpacks_within_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "_AT_ONCE", 10_000)
+    samples = fs.sample(fs.Ising(fs.lattice((64, 64)), temperature=9), 7, rng=1)
+    np.testing.assert_array_equal(reloaded(samples, tmp_path, packed=True), samples)
+    assert (tmp_path / "s.npz").stat().st_size < 7 * 512 + 3000
+    with np.load(tmp_path / "s.npz") as file:
+        np.testing.assert_array_equal(np.unpackbits(file["packed_spins"], axis=-1), samples.to_binary())
+    monkeypatch.setenv("FERROSPIN_MAX_OUTPUT", "20000")
+    with pytest.raises(ValueError, match="unpacks to 28,728 bytes"):
+        fs.load(tmp_path / "s.npz")
 
 
 def test_equal_samples_give_equal_files_and_no_suffix_is_added(tmp_path):

@@ -88,6 +88,8 @@ def test_files_written_today_have_the_same_arrays_under_plain_numpy(name, tmp_pa
         "ferrospin_version": fs.__version__,
         "engine": "sweep",
     }
+    if name == "potts":
+        header["lattice"] = {"sides": [2, 3], "periodic": [False, False], "kind": "square", "neighbours": 1}
     assert json.loads(new.pop("header").tobytes()) == header
     assert {k: (v.dtype, v.tolist()) for k, v in new.items()} == {
         k: (v.dtype, v.tolist()) for k, v in old.items()

@@ -9,6 +9,13 @@ import pytest
 import ferrospin as fs
 
 FOLDER = Path(__file__).parent / "version2"
+FEATURES = {
+    "general-potts": ["general-potts"],
+    "shared-field": ["general-potts"],
+    "no-field": ["general-potts"],
+    "packed": ["lattice", "packed"],
+    "packed-potts": ["packed"],
+}
 
 
 def contents(path):
@@ -42,12 +49,41 @@ def test_a_field_may_be_one_row_or_none():
     assert (none.model.field, none.model.coupling, none.spins.tolist()) == (0, -1, [[199, 3]])
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.stem)
-def test_files_written_today_have_the_same_arrays_under_plain_numpy(path, tmp_path):
-    fs.load(path).save(tmp_path / "new.npz")
-    header, arrays = contents(tmp_path / "new.npz")
-    assert (header["format_version"], header["features"]) == (2, ["general-potts"])
-    assert (header, arrays) == contents(path)
+def test_the_packed_files_open_with_their_whole_content():
+    samples = fs.load(FOLDER / "packed.npz")
+    graph = samples.model.graph
+    assert (graph.shape, graph.labels) == ((1, 2, 3), (0, 1, 3, 4, 5))
+    assert graph.edges.tolist() == [[0, 1], [2, 3], [2, 4], [3, 4], [4, 0]]
+    assert graph.windings[:, 1].tolist() == [0, 0, 0, 0, 1]
+    assert samples.images.tolist() == [[[[1, 1, 0], [-1, -1, 1]]], [[[-1, 1, 0], [1, 1, 1]]]]
+    assert samples.bonds.astype(int).tolist() == [[1, 1, 0, 0, 1], [0, 0, 1, 1, 0]]
+    assert (samples.model.coupling.tolist(), samples.work.tolist()) == ([1, 2, 3, 4, 5], [7, 9])
+    potts = fs.load(FOLDER / "packed-potts.npz")
+    assert (potts.labels, potts.model.q, potts.spins.tolist()) == (tuple("abc"), 5, [[4, 0, 3], [1, 2, 2]])
+
+
+def test_the_data_set_opens_with_its_whole_content():
+    cold, hot = fs.load(FOLDER / "data-set.npz")
+    assert (cold.model.temperature, hot.model.temperature, hot.model.field) == (1.5, 9, 0.25)
+    assert cold.model.graph is hot.model.graph and hot.model.graph.windings.sum(axis=0).tolist() == [3, 3]
+    assert cold.spins.tolist() == [[1, 1, 1, 1, 1, 1, 1, 1, 1], [1, 1, 1, 1, 1, 1, 1, 1, 1]]
+    assert hot.spins.tolist() == [[1, 1, -1, 1, 1, 1, 1, 1, 1], [1, -1, 1, -1, -1, -1, -1, -1, -1]]
+    assert (hot.method, hot.error_bound, hot._start, hot._seed) == (
+        "exact",
+        0,
+        4,
+        (2659275481604167885, 17499493567006797778),
+    )
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_files_written_today_have_the_same_arrays_under_plain_numpy(name, tmp_path):
+    fs.load(FOLDER / f"{name}.npz").save(tmp_path / "new.npz", packed="packed" in FEATURES[name])
+    (header, arrays), old = contents(tmp_path / "new.npz"), contents(FOLDER / f"{name}.npz")
+    assert (header["format_version"], header["features"]) == (2, FEATURES[name])
+    if name == "shared-field":  # which has only a lattice's shape
+        assert header.pop("lattice")["sides"] == [1, 3]
+    assert (header, arrays) == old
 
 
 @pytest.mark.parametrize(
@@ -56,6 +92,7 @@ def test_files_written_today_have_the_same_arrays_under_plain_numpy(path, tmp_pa
         fs.Potts([(0, 1), (1, 2)], 3, coupling=1, field=[0, 0, 0], fixed={0: 2, 2: 2}),
         fs.Ising([(0, 1), (1, 2), (2, 0)], coupling=-0.1, offset=1),
         fs.Ising.from_binary([[0, 1], [1, 0]], 0.5, temperature=2, fixed={0: 0}),
+        fs.Ising(fs.lattice((2, 2), kind="honeycomb"), temperature=2),
     ],
     ids=repr,
 )

@@ -19,8 +19,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ferrospin._cli import records
-from ferrospin._cli.records import Batch, Record
-from ferrospin._storage.layout import Column
+from ferrospin._cli.records import Record
+from ferrospin._storage.header import Column
+from ferrospin._storage.packing import Batch
 
 _MAGIC = b"ferrospin unfinished run "
 _LONGEST_HEAD = 1 << 16
@@ -92,8 +93,8 @@ class Journal:
     def _check_same(self, run: Mapping[str, Any]) -> None:
         earlier = self.earlier_run() or {}
         for name, value in run.items():
-            if earlier.get(name) != value:
-                was = "" if name == "model" else f" ({earlier.get(name)}, and now {value})"
+            if (before := earlier.get(name, False)) != value:  # a flag that is not listed was off
+                was = "" if name == "model" else f" ({before}, and now {value})"
                 version = " with the first version" if name.endswith("version") else ""
                 raise ValueError(
                     f"cannot resume: {self.path!r} was begun with a different {name}{was}. "

@@ -131,6 +131,6 @@ def _temperatures(text: str) -> list[float]:
             f"{text!r} is not a number, a list such as 2,2.2,2.5, or a range FIRST:LAST:COUNT such as "
             f"2:2.5:11, with a COUNT from 2 to {_MOST_TEMPERATURES}"
         ) from None
-    if not all(0 < value < math.inf for value in values):
+    if len(values) > 1 and not all(0 < value < math.inf for value in values):  # the model checks a lone one
         raise ArgumentTypeError(f"temperatures must be positive and finite, not {text!r}")
     return values

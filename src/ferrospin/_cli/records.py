@@ -11,15 +11,12 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
-from typing import Any, BinaryIO, NamedTuple, TypeAlias
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ferrospin._storage.layout import Column
-
-#: Some consecutive samples: "spins", "work" and perhaps "bonds".
-Batch: TypeAlias = Mapping[str, NDArray[Any]]
+from ferrospin._storage.header import Column
+from ferrospin._storage.packing import Batch
 
 _PREFIX = struct.Struct("<II")
 _NUMBER_BYTES = 8
@@ -33,6 +30,10 @@ class Record(NamedTuple):
     end: int  #: in the file
 
 
+def row_bytes(columns: Mapping[str, Column]) -> int:
+    return sum(dtype.itemsize * math.prod(shape[1:]) for dtype, shape in columns.values())
+
+
 def pack(head: bytes, columns: Mapping[str, Column], first: int, batch: Batch) -> bytes:
     data = b"".join([first.to_bytes(_NUMBER_BYTES, "little"), *(batch[name].tobytes() for name in columns)])
     return _PREFIX.pack(len(batch["work"]) | _NUMBERED, zlib.crc32(data, zlib.crc32(head))) + data
@@ -40,16 +41,15 @@ def pack(head: bytes, columns: Mapping[str, Column], first: int, batch: Batch) -
 
 def read(file: BinaryIO, head: bytes, columns: Mapping[str, Column]) -> Iterator[Record]:
     """The records after ``head``, up to the first that is not whole."""
-    row_bytes = sum(dtype.itemsize * math.prod(shape[1:]) for dtype, shape in columns.values())
-    length = file.seek(0, os.SEEK_END)
+    each, length = row_bytes(columns), file.seek(0, os.SEEK_END)
     file.seek(len(head))
     while len(prefix := file.read(_PREFIX.size)) == _PREFIX.size:
         count, crc = _PREFIX.unpack(prefix)
         numbered, size = divmod(count, _NUMBERED)
         offset = numbered * _NUMBER_BYTES
-        if not 0 < size * row_bytes <= length - file.tell() - offset:
+        if not 0 < size * each <= length - file.tell() - offset:
             return
-        data = file.read(offset + size * row_bytes)
+        data = file.read(offset + size * each)
         if zlib.crc32(data, zlib.crc32(head) if numbered else 0) != crc:
             return
         first = int.from_bytes(data[:offset], "little") if numbered else None

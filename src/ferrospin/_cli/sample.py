@@ -1,31 +1,18 @@
 """``ferrospin sample``. Samples pass through in batches, so memory does not grow with their number."""
 
 import errno
-import hashlib
 import itertools
-import json
 import os
 import shutil
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Generator, Iterable, Iterator
-from typing import Any
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
-import numpy as np
-
-from ferrospin import _checks, _limits
-from ferrospin._cli import journal, messages, models, outputs, report, running, sample_files
-from ferrospin._cli.records import Batch
-from ferrospin._engines.plan import Options
-from ferrospin._models.model import needing_spins
-from ferrospin._parallel.jobs import finish
-from ferrospin._parallel.kernels import Progress, closing
-from ferrospin._sampling.choose import METHODS, SCANS, draws_of
-from ferrospin._sampling.draws import Rows
-from ferrospin._seeds import draw_seed
-from ferrospin._storage import layout
-from ferrospin._storage.models import kind_of, model_arrays
-from ferrospin._version import __version__
+from ferrospin import _checks
+from ferrospin._cli import journal, messages, models, outputs, records, report, running, sample_files
+from ferrospin._cli.sample_job import Job
+from ferrospin._parallel.kernels import closing
+from ferrospin._pictures import text
+from ferrospin._sampling.choose import METHODS, SCANS
 
 HELP = "draw independent samples of an Ising or Potts model"
 EXAMPLES = [
@@ -33,14 +20,17 @@ EXAMPLES = [
     "sample network.gml --coupling 0.2 -n 1000 --seed 1 -o run.npz",
     "sample network.gml --coupling 0.2 --field-file fields.csv -n 10 > spins.csv",
     "sample lattice:32x32:open --potts 3 --temperature 1 -n 100 -o run.npy --resume",
+    "sample lattice:64x64 --temperature 1.5:3.5:100 -n 1000 --packed -o set.npz",
 ]
+
+_MOST_LINES = 200  # of pictures that a terminal gets unasked
 
 
 def declare(parser: ArgumentParser) -> None:
-    models.declare(parser)
+    models.declare(parser, temperatures=True)
     whole = running.whole
     parser.add_argument(
-        "-n", "--size", type=whole, default=1, metavar="N", help="how many samples (default: 1)"
+        "-n", "--size", type=whole, default=1, metavar="N", help="samples at each temperature (default: 1)"
     )
     parser.add_argument(
         "-o",
@@ -51,6 +41,12 @@ def declare(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--bonds", action="store_true", help="also keep the open edges (.npz) or draw the clusters"
+    )
+    parser.add_argument("--packed", action="store_true", help="keep a bit for each spin (.npz)")
+    parser.add_argument(
+        "--show",
+        action=BooleanOptionalAction,
+        help="print a lattice's samples as pictures, not as CSV (default: on a terminal, if they fit)",
     )
     parser.add_argument(
         "--start", type=whole, default=0, metavar="I", help="the number of the first sample (default: 0)"
@@ -81,8 +77,13 @@ def run(options: Namespace) -> None:
     _checks.integer("start", options.start, 0, 2**63 - 1 - _checks.integer("size", options.size))
     if options.bonds and suffix not in (".npz", *outputs.PICTURES):
         raise ValueError("--bonds needs an output that can hold them: -o FILE.npz, or a picture")
-    if suffix in outputs.PICTURES and not 1 <= options.size <= sample_files.MOST_PICTURED:
-        raise ValueError(f"a picture shows 1 to {sample_files.MOST_PICTURED} samples, not {options.size}")
+    if options.packed and suffix != ".npz":
+        raise ValueError("--packed needs an output that can hold bits: -o FILE.npz")
+    if options.show and (suffix or options.json):
+        raise ValueError("--show prints the samples as pictures, so it goes with neither -o nor --json")
+    count = options.size * len(options.temperature or [None])
+    if suffix in outputs.PICTURES and not 1 <= count <= sample_files.MOST_PICTURED:
+        raise ValueError(f"a picture shows 1 to {sample_files.MOST_PICTURED} samples, not {count}")
     if suffix is not None:
         _to_file(options, suffix)
     elif options.resume:
@@ -94,19 +95,32 @@ def run(options: Namespace) -> None:
 
 
 def _to_stdout(options: Namespace) -> None:
-    run = _Run(options)
-    stdout = sys.stdout.buffer
-    with closing(run.draw(0)) as batches:
+    job = Job(options)
+    stdout, contents, shown = sys.stdout.buffer, job.contents, _is_shown(options, job)
+    with closing(job.draw(0)) as batches:
         if options.json:
             first = list(itertools.islice(batches, 1))  # so that a refusal leaves stdout empty
-            stdout.write(b'{"spins": [')
-            sample_files.write_json_rows(stdout, run.measured(itertools.chain(first, batches)))
-            stdout.write(f"], {report.as_json(options, run.facts())[1:]}\n".encode())
-        else:
-            sample_files.write_csv(stdout, run.model, batches)
-            stdout.flush()
-            bound = report.as_text(run.draws.plan.error_bound)
-            messages.say(f"method {run.draws.method}, error bound {bound}, seed {run.seed}")
+            stdout.write(b'{"spins": ')
+            sample_files.write_json(stdout, contents, job.measured(itertools.chain(first, batches)))
+            stdout.write(f", {report.as_json(options, job.facts())[1:]}\n".encode())
+            return
+        (sample_files.write_text if shown else sample_files.write_csv)(stdout, contents, batches)
+        stdout.flush()
+        facts = job.summary()
+        proof = f"method {facts['method']}, error bound {report.as_text(facts['error_bound'])}"
+        messages.say(f"{proof}, seed {job.seed}")
+
+
+def _is_shown(options: Namespace, job: Job) -> bool:
+    graph = job.contents.model.graph
+    if options.show and graph.shape is None:
+        raise ValueError(
+            "--show needs a lattice, such as lattice:16x16. For any graph, -o FILE.png draws it."
+        )
+    if options.show is not None or graph.shape is None or not sys.stdout.isatty():
+        return bool(options.show)
+    lines, width = text.extent(graph, options.potts or 2)
+    return width <= shutil.get_terminal_size().columns and (lines + 2) * job.count <= _MOST_LINES
 
 
 def _to_file(options: Namespace, suffix: str) -> None:
@@ -114,109 +128,26 @@ def _to_file(options: Namespace, suffix: str) -> None:
         earlier = kept.earlier_run()
         if earlier and options.seed is None:
             options.seed = earlier["seed"]
-        run = _Run(options)
-        columns = layout.columns(run.model, options.size, options.bonds)
-        kept.begin(run.identity(), columns, run.draw_here)
+        job = Job(options)
+        kept.begin(job.identity(), job.columns, job.draw_here)
         if earlier:
-            messages.say(f"resuming after {kept.count} of {options.size} samples")
-        _check_room(options, suffix, run, kept.count)
-        with closing(run.draw(kept.count)) as batches:
+            messages.say(f"resuming after {kept.count} of {job.count} samples")
+        _check_room(options, suffix, job, kept.count)
+        with closing(job.draw(kept.count)) as batches:
             for batch in batches:
                 kept.append(batch)
-        for _ in run.measured(kept.batches()):
+        for _ in job.measured(kept.batches()):
             pass
-        draws = run.draws
-        origin = layout.Origin(
-            run.model,
-            draws.method,
-            draws.plan.error_bound,
-            draws.seed,
-            options.start,
-            draws.engine,
-            draws.plan.r_hat,
-        )
-        sample_files.write(
-            options.output, suffix, origin, columns, kept.batches, run.settings() | {"seed": str(run.seed)}
-        )
-    report.show(options, run.facts())
+        settings = job.settings() | {"seed": str(job.seed)}
+        sample_files.write(options.output, suffix, job.contents, kept.batches, settings)
+    report.show(options, job.facts(), job.summary())
 
 
-class _Run:
-    """The samples that one command asks for."""
-
-    def __init__(self, options: Namespace) -> None:
-        model = models.read(options)
-        self._options, self.model, self.seed = options, model, running.seed(options)
-        asked = Options(bonds=options.bonds, max_sweeps=options.max_sweeps, **self.settings())
-        self.draws = draws_of(model, asked, draw_seed(self.seed))
-        _limits.OUTPUT.check(options.size * self.draws.row_bytes(), f"size={options.size} needs")
-        self._totals = np.zeros(2)
-
-    def settings(self) -> dict[str, Any]:
-        return {name: getattr(self._options, name) for name in ("method", "eps", "scan", "steps")}
-
-    def identity(self) -> dict[str, Any]:
-        """All that the samples depend on. The workers and ``--max-sweeps`` change none of them."""
-        digest = hashlib.sha256(f"{kind_of(self.model)} {self.model.graph.n}".encode())
-        for name, array in model_arrays(self.model).items():
-            digest.update(json.dumps([name, array.shape]).encode())
-            digest.update(np.ascontiguousarray(array).data)
-        flags = self.settings() | {name: getattr(self._options, name) for name in ("size", "start", "bonds")}
-        fixed = {"ferrospin version": __version__, "model": digest.hexdigest(), "seed": self.seed}
-        return fixed | {f"--{name}": value for name, value in flags.items()}
-
-    def draw(self, done: int) -> Generator[Batch, None, None]:
-        """The samples after the first ``done``."""
-        options, left = self._options, self._options.size - done
-        with (
-            running.workers(options) as workers,
-            Progress(running.shows_progress(options), left, "samples") as bar,
-            closing(self.draws.stream(options.start + done, left, workers, bar)) as results,
-        ):
-            for rows in results:
-                yield _as_batch(rows)
-
-    def draw_here(self, places: range) -> Batch:
-        """The samples at these places in the run, drawn on this thread."""
-        start = self._options.start
-        return _as_batch(finish(self.draws(range(start + places.start, start + places.stop))))
-
-    def measured(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        """The same batches, which count towards the means in ``facts``."""
-        kind = needing_spins(self.model, "sample")
-        for batch in batches:
-            spins = batch["spins"]
-            values = np.column_stack([kind.energies(spins), np.abs(kind.magnetizations(spins))])
-            # Added one by one, so that the rounding does not depend on where the batches split.
-            self._totals = np.vstack([self._totals, values]).cumsum(axis=0)[-1]
-            yield batch
-
-    def facts(self) -> dict[str, Any]:
-        options, graph, plan = self._options, self.model.graph, self.draws.plan
-        energy, magnetization = (self._totals / options.size).tolist() if options.size else (None, None)
-        return {
-            "size": options.size,
-            "vertices": graph.n,
-            "edges": graph.m,
-            "method": self.draws.method,
-            "error_bound": plan.error_bound,
-            "seed": self.seed,
-            "start": options.start,
-            **({} if plan.r_hat is None else {"r_hat": plan.r_hat}),
-            "mean_energy": energy,
-            "mean_abs_magnetization": magnetization,
-        }
-
-
-def _as_batch(rows: Rows) -> Batch:
-    return {name: array for name, array in rows._asdict().items() if array is not None}
-
-
-def _check_room(options: Namespace, suffix: str, run: _Run, done: int) -> None:
+def _check_room(options: Namespace, suffix: str, job: Job, done: int) -> None:
     """The journal and the output exist side by side for a moment."""
-    row, n = run.draws.row_bytes(), run.model.graph.n
+    row, n = records.row_bytes(job.columns), job.contents.model.graph.n
     final_row = {".npz": row, ".npy": row - 8, ".csv": 2 * n}.get(suffix, 0)
-    needed = (options.size - done) * row + options.size * final_row
+    needed = (job.count - done) * row + job.count * final_row
     total, _, free = shutil.disk_usage(os.path.dirname(os.path.abspath(options.output)))
     if total and needed > free:  # some network file systems report nothing
         raise OSError(

@@ -1,5 +1,7 @@
-"""Samples in each output format, a batch at a time."""
+"""Samples in each output format, a batch at a time. No batch spans two temperatures."""
 
+import itertools
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, BinaryIO
 
@@ -8,11 +10,14 @@ from numpy.typing import NDArray
 
 import ferrospin
 from ferrospin._cli import outputs
-from ferrospin._cli.records import Batch
-from ferrospin._models.model import Model
-from ferrospin._storage import layout
+from ferrospin._graph.geometry import as_images
+from ferrospin._models.model import needing_spins
+from ferrospin._pictures import text
+from ferrospin._storage import header
 from ferrospin._storage.archive import write_npy
 from ferrospin._storage.atomic import replacing
+from ferrospin._storage.layout import Contents
+from ferrospin._storage.packing import Batch
 
 SUFFIXES = (".npz", ".npy", ".csv", *outputs.PICTURES)
 MOST_PICTURED = 16
@@ -24,45 +29,74 @@ _SMALL_NUMBERS = np.array([b"%d," % value for value in (*range(128), -1)])
 def write(
     path: str,
     suffix: str,
-    origin: layout.Origin,
-    columns: Mapping[str, layout.Column],
+    contents: Contents,
     batches: Callable[[], Iterable[Batch]],
     settings: Mapping[str, Any],
 ) -> None:
     def pieces(name: str) -> Iterator[NDArray[Any]]:
         return (batch[name] for batch in batches())
 
+    columns = contents.columns()
     if suffix in outputs.PICTURES:
-        _draw(path, origin.model, {name: np.concatenate(list(pieces(name))) for name in columns})
+        _draw(path, contents, {name: np.concatenate(list(pieces(name))) for name in columns})
         return
     with replacing(path) as file:
         if suffix == ".npz":
-            size = columns["work"].shape[0]
-            described = layout.description(origin, size, "bonds" in columns, command_line=settings)
-            layout.write(file, described, columns, pieces)
+            header.write(
+                file, contents.stored() | header.Stored({}, {"command_line": settings}), columns, pieces
+            )
         elif suffix == ".npy":
             write_npy(file, *columns["spins"], pieces("spins"))
         else:
-            write_csv(file, origin.model, batches())
+            write_csv(file, contents, batches())
 
 
-def write_csv(file: BinaryIO, model: Model, batches: Iterable[Batch]) -> None:
-    header = [outputs.csv_lines([model.graph.labels])]  # held back, in case the first batch is refused
+def write_csv(file: BinaryIO, contents: Contents, batches: Iterable[Batch]) -> None:
+    """A data set has its temperatures in a first column."""
+    names = [*["temperature"] * bool(contents.temperatures), *contents.model.graph.labels]
+    heading = [outputs.csv_lines([names])]  # held back, in case the first batch is refused
+    starts, count = [b"%r," % t for t in contents.temperatures or ()] or [b""], 0
     for batch in batches:
-        file.writelines(header)
-        header.clear()
-        file.writelines(b"%s\n" % _numbers(row) for row in batch["spins"])
+        file.writelines(heading)
+        heading.clear()
+        start, count = starts[count // contents.size], count + len(batch["work"])
+        file.writelines(b"%s%s\n" % (start, _numbers(row)) for row in batch["spins"])
         file.flush()
-    file.writelines(header)
+    file.writelines(heading)
 
 
-def write_json_rows(file: BinaryIO, batches: Iterable[Batch]) -> None:
-    """The items of a JSON list."""
-    separator = b""
-    for batch in batches:
-        for row in batch["spins"]:
-            file.write(b"%s\n[%s]" % (separator, _numbers(row)))
-            separator = b","
+def write_json(file: BinaryIO, contents: Contents, batches: Iterable[Batch]) -> None:
+    """A list of rows, or for a data set a list of those."""
+    rows, nested = _rows(batches), len(contents.origins) > 1
+    file.write(b"[" * nested)
+    for run in range(len(contents.origins)):
+        file.write(b",[" if run else b"[")
+        for place, row in enumerate(itertools.islice(rows, contents.size)):
+            file.write(b"%s\n[%s]" % (b"," * bool(place), _numbers(row)))
+        file.write(b"]")
+    file.write(b"]" * nested)
+
+
+def write_text(file: BinaryIO, contents: Contents, batches: Iterable[Batch]) -> None:
+    """A picture of each sample, under a line that says which it is."""
+    graph, kind = contents.model.graph, needing_spins(contents.model, "sample")
+    spaced = 2 * text.extent(graph, kind.q)[1] <= shutil.get_terminal_size().columns
+    for place, (title, row) in enumerate(zip(_titles(contents), _rows(batches), strict=True)):
+        image = as_images(graph, (row > 0).view(np.int8) if kind.signed else row, -1)
+        lines = text.lines_of(graph, image, None if kind.signed else kind.q, spaced)
+        legend = f" ({text.UP} is +1, {text.DOWN} is -1)" * (kind.signed and not place)
+        file.write("\n".join([*[""] * bool(place), title + legend, *lines, ""]).encode())
+        file.flush()
+
+
+def _rows(batches: Iterable[Batch]) -> Iterator[NDArray[Any]]:
+    return (row for batch in batches for row in batch["spins"])
+
+
+def _titles(contents: Contents) -> Iterator[str]:
+    start = contents.origins[0].start
+    for run in [f"T = {t:.6g}, " for t in contents.temperatures or ()] or [""]:
+        yield from (f"{run}sample {number}" for number in range(start, start + contents.size))
 
 
 def _numbers(row: NDArray[Any]) -> bytes:
@@ -71,15 +105,19 @@ def _numbers(row: NDArray[Any]) -> bytes:
     return ",".join(map(str, row.tolist())).encode()
 
 
-def _draw(path: str, model: Model, rows: Batch) -> None:
+def _draw(path: str, contents: Contents, rows: Batch) -> None:
     """A panel for each sample's spins, and beside it one for its clusters if there are bonds."""
     painters = {"spins": ferrospin.plot.spins, "bonds": ferrospin.plot.clusters}
-    size = len(rows["work"])
     views = [
-        (paint, rows[name][row]) for row in range(size) for name, paint in painters.items() if name in rows
+        (title, paint, rows[name][row])
+        for row, title in enumerate(_titles(contents))
+        for name, paint in painters.items()
+        if name in rows
     ]
-    side = 6 if size == 1 else 3.5
+    side = 6 if len(rows["work"]) == 1 else 3.5
     columns = min(len(views), 4) if "bonds" in rows else None
     with outputs.panels(path, len(views), (side, side), columns) as axes:
-        for ax, (paint, state) in zip(axes, views, strict=True):
-            paint(model, state, ax=ax)
+        for ax, (title, paint, state) in zip(axes, views, strict=True):
+            paint(contents.model, state, ax=ax)
+            if contents.temperatures:
+                ax.set_title(title)

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ferrospin._models.model import Model, Spins, spins_of
+from ferrospin._graph.geometry import as_images
+from ferrospin._models.model import Model, Spins, needing_spins, spins_of
 from ferrospin._sampling import tables
 from ferrospin._seeds import Seed
+
+if TYPE_CHECKING:
+    from ferrospin._sampling.clusters import Clusters
 
 #: For samples that were stored without their engine.
 _ENGINE_OF = {"exact": "sweep", "exact-single-spin": "single-spin"}
@@ -21,7 +25,7 @@ class Samples:
     """States of a model, one a row, and what is proven about them.
 
     ``len(samples)`` is their number, and ``numpy.asarray(samples)`` the spins (for a ``RandomCluster``,
-    the bonds).
+    the bonds). In a notebook, the first few samples of a lattice show as pictures.
 
     Attributes
     ----------
@@ -106,6 +110,50 @@ class Samples:
             self._magnetization = kind.magnetizations(self._rows(kind))
         return self._magnetization
 
+    @property
+    def images(self) -> NDArray[Any]:
+        """On a lattice, ``spins`` in the shape ``(size, *graph.shape)``.
+
+        A vacancy is 0 for Ising and -1 for Potts. Without vacancies this is a view of ``spins``.
+
+        Examples
+        --------
+        >>> fs.sample(fs.Ising(fs.lattice((4, 6)), coupling=0.4), 10, rng=1).images.shape
+        (10, 4, 6)
+        """
+        kind = needing_spins(self._model, "images")
+        if self._model.graph.shape is None:
+            raise ValueError("images needs a graph from lattice(), and this one has no shape. Use spins.")
+        return as_images(self._model.graph, self._rows(kind), 0 if kind.signed else -1)
+
+    def clusters(self) -> Clusters:
+        """The clusters of each sample's open bonds. An Ising or Potts model needs ``bonds=True``.
+
+        Returns
+        -------
+        labels : int32 array of shape (size, n)
+            Each vertex's cluster. They are numbered from 0, in the order of their first vertices.
+        count, largest : arrays of shape (size,)
+            The number of clusters, lone vertices included, and the number of vertices in the largest.
+        sizes : function
+            ``sizes(i)[c]`` is the number of vertices in cluster ``c`` of sample ``i``.
+        wraps : bool array of shape (size, d), or None off a lattice
+            Whether some cluster winds round each axis. None can round an open one.
+
+        Examples
+        --------
+        >>> found = fs.sample(fs.RandomCluster(fs.lattice((4, 4)), 1.0, 2), rng=1).clusters()
+        >>> found.count, found.sizes(0), found.wraps
+        (array([1]), array([16]), array([[ True,  True]]))
+        """
+        from ferrospin._sampling.clusters import clusters_of
+
+        if self.bonds is None:
+            raise ValueError(
+                "clusters() needs bonds, and these samples have none. Draw them with bonds=True."
+            )
+        return clusters_of(self._model.graph, self.bonds)
+
     def _measure_now(self) -> None:
         """For spins in an array that its owner will fill again."""
         self._energy, self._magnetization = self.energy, self.magnetization
@@ -163,11 +211,18 @@ class Samples:
         arrays = self._arrays("spins", "bonds", "energy", "magnetization", "work")
         return tables.dataset(arrays, self._start, self.labels, self._proof())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, packed: bool = False) -> None:
         """Write an ``.npz`` file with the samples, their model, seed, method and error bound.
 
         ``load`` reads it back in this and every later release, and ``numpy.load`` opens it without
         pickle. A file already at ``path`` is replaced whole or not at all. No suffix is added.
+
+        Parameters
+        ----------
+        path : str or path
+        packed : bool
+            Keep a bit for each Ising spin and bond, as few as will do for a Potts colour, and a lattice's
+            recipe in place of its edges. Release 0.1 cannot read such a file.
 
         Raises
         ------
@@ -179,17 +234,17 @@ class Samples:
         --------
         load
         """
-        from ferrospin._storage import atomic, layout
+        from ferrospin._storage import atomic, header, layout, packing
 
         model, rows = self._model, self._arrays("spins", "bonds", "work")
-        layout.check_rows(model, rows)
+        packing.check_rows(model, rows)
         origin = layout.Origin(
             model, self.method, self.error_bound, self._seed, self._start, self.engine, self.r_hat
         )
-        described = layout.description(origin, len(self), "bonds" in rows)
-        columns = layout.columns(model, len(self), "bonds" in rows)
+        contents = layout.Contents([origin], len(self), "bonds" in rows, bool(packed))
+        stored, arrays = contents.stored(), packing.pack(model, rows) if packed else rows
         with atomic.replacing(path) as file:
-            layout.write(file, described, columns, lambda name: [rows[name]])
+            header.write(file, stored, contents.columns(), lambda name: [arrays[name]])
 
     def _arrays(self, *names: str) -> dict[str, NDArray[Any]]:
         return {name: array for name in names if (array := getattr(self, name)) is not None}
@@ -213,12 +268,32 @@ class Samples:
         bound = "None" if self.error_bound is None else f"{self.error_bound:.3g}"
         return f"Samples({len(self)} x {row}, method={self.method!r}, error_bound={bound})"
 
+    def _repr_html_(self) -> str | None:
+        """``None`` makes a notebook show the ``repr``."""
+        from ferrospin._pictures.thumbnails import MOST_SHOWN, as_html
 
-def load(path: str | os.PathLike[str]) -> Samples:
+        graph = self._model.graph
+        if graph.shape is None or not graph.n or not len(self):
+            return None
+        if self.spins is not None:
+            return as_html(repr(self), graph, self.spins[:MOST_SHOWN], groups=False)
+        from ferrospin._sampling.clusters import clusters_of
+
+        return as_html(
+            repr(self), graph, clusters_of(graph, np.asarray(self)[:MOST_SHOWN]).labels, groups=True
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Any:
     """Read samples that ``Samples.save`` or ``ferrospin sample -o FILE.npz`` wrote.
 
     The whole file is checked, and no code in it can run. A damaged file, or one that claims more than it
     holds, is refused before memory is set aside for the claim.
+
+    Returns
+    -------
+    Samples, or list of Samples
+        A data set, which ``ferrospin sample`` writes for several temperatures, has ``Samples`` for each.
 
     Raises
     ------
@@ -235,10 +310,18 @@ def load(path: str | os.PathLike[str]) -> Samples:
     Samples(10 x 16 spins, method='exact', error_bound=0)
     """
     from ferrospin._storage import layout
+    from ferrospin._storage.archive import Archive
+    from ferrospin._storage.header import read_header
 
     with open(os.fspath(path), "rb") as file:
         try:
-            origin, rows = layout.read(file)
+            archive = Archive(file)
+            header = read_header(archive)
+            runs = layout.read(archive, header)
         except (TypeError, ValueError) as error:
             raise ValueError(f"cannot load {os.fsdecode(path)}: {error}") from None
-    return Samples(origin.model, rows.get("spins"), rows.get("bonds"), rows["work"], *origin[1:])
+    found = [
+        Samples(origin.model, rows.get("spins"), rows.get("bonds"), rows["work"], *origin[1:])
+        for origin, rows in runs
+    ]
+    return found if "data-set" in header["features"] else found[0]

@@ -63,7 +63,7 @@ class Archive:
         self._members = {member.filename: member for member in members}
         if len(self._members) < len(members):
             raise ValueError("two of its arrays have the same name")
-        length = file.seek(0, os.SEEK_END)
+        self.length = length = file.seek(0, os.SEEK_END)
         if not all(0 <= member.header_offset <= length - member.compress_size for member in members):
             raise ValueError("its index names more data than the file holds")
         growth = sum(member.file_size for member in members) - length
