@@ -166,11 +166,35 @@ FAULTS += [
         ({"source": "data-set", "header": {"model": "random-cluster"}, "p": 0.5, "q": 2.0}, "no temperature"),
     ]
 ]
+RING = {"kind": "long-range", "sides": [2], "sigma": 1.0}
+FAULTS += [
+    ({"source": "long-range", **fault}, message)
+    for fault, message in [
+        ({"header": {"graph": GONE}}, "no 'graph'"),
+        ({"header": {"graph": "complete"}}, "where an object with 'kind'"),
+        ({"header": {"graph": {"kind": "star"}}}, "graph's kind must be one of"),
+        ({"header": {"graph": {"kind": "complete"}}}, "no array named 'coupling'"),
+        ({"header": {"features": []}}, "no array named 'edges'"),
+        ({"header": {"graph": RING | {"sigma": 0}}}, "sigma must be positive"),
+        ({"header": {"graph": RING | {"sigma": "1"}}}, "sigma must be a number"),
+        ({"header": {"graph": RING | {"sigma": None}}}, "no array named 'kernel'"),
+        ({"header": {"graph": RING | {"sides": [3]}}}, "3 sites, and it has 2 vertices"),
+        ({"header": {"graph": RING | {"sides": [-1, -2]}}}, "at least 1"),
+        ({"header": {"graph": RING | {"sides": [10**4] * 2}, "vertices": 10**8}}, "spins has shape"),
+        ({"weight_factor": GONE}, "no array named 'weight_factor'"),
+        ({"weight_factor": np.nan}, "must be finite"),
+        ({"source": "complete", "header": {"vertices": 10**8}}, "spins has shape"),
+        ({"source": "complete", "header": {"vertices": 10**12}}, "cannot hold"),
+        ({"source": "kernel", "kernel": np.ones((3, 2))}, "kernel has shape"),
+        ({"source": "kernel", "kernel": -np.ones((2, 3))}, "must not be negative"),
+        ({"source": "kernel", "kernel": np.arange(6.0).reshape(2, 3)}, "uneven"),
+    ]
+]
 DAMAGED = pytest.mark.parametrize(
     "whole",
     [
         FOLDER / "random-cluster.npz",
-        *(FOLDER.with_name("version2") / f"{name}.npz" for name in ("general-potts", "data-set")),
+        *(FOLDER.with_name("version2") / f"{name}.npz" for name in ("general-potts", "data-set", "kernel")),
     ],
     ids=lambda path: path.stem,
 )

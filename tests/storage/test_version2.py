@@ -15,6 +15,9 @@ FEATURES = {
     "no-field": ["general-potts"],
     "packed": ["lattice", "packed"],
     "packed-potts": ["packed"],
+    "complete": ["unstored-graph"],
+    "long-range": ["unstored-graph"],
+    "kernel": ["unstored-graph", "general-potts"],
 }
 
 

@@ -11,16 +11,20 @@ from ferrospin import _checks, _limits
 from ferrospin._graph.geometry import ANY_PAIRS, SIMPLE_KINDS, Lattice, edges_of, recover
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._graph.lattices import check_recipe
+from ferrospin._graph.unstored import Unstored
 from ferrospin._storage.archive import Archive
 from ferrospin._storage.documents import as_document, read_document
 from ferrospin._storage.header import Header, Stored, need
 from ferrospin._storage.labels import decode_labels, encode_labels
+from ferrospin._storage.unstored import UNSTORED, read_recipe, stored_recipe
 
 _EDGES_FOR_A_BYTE = 512  # one packed sample is enough for a lattice with 128 neighbours
 
 
 def stored_graph(graph: Graph, by_recipe: bool) -> Stored:
     """Raises ``TypeError`` if a label cannot be stored."""
+    if isinstance(graph, Unstored):
+        return stored_recipe(graph)
     lattice, keys = graph._lattice, dict[str, Any](vertices=graph.n)
     by_recipe = by_recipe and lattice is not None and lattice.neighbours != ANY_PAIRS
     arrays: dict[str, NDArray[Any]] = {} if by_recipe else {"edges": graph.edges}
@@ -34,6 +38,8 @@ def stored_graph(graph: Graph, by_recipe: bool) -> Stored:
 
 
 def read_graph(archive: Archive, header: Header) -> Graph:
+    if UNSTORED in header["features"]:
+        return read_recipe(archive, header)
     n, by_recipe = _checks.integer("vertices", *need(header, "vertices")), "lattice" in header["features"]
     edges = None if by_recipe else Graph(archive.read("edges", np.int32, (None, 2)), n).edges
     labels, sides = _read_labels(archive, n), _read_shape(archive, n)

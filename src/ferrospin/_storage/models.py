@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph.graph import Graph
+from ferrospin._graph.unstored import has_kernel
+from ferrospin._models.couplings import TimesKernel
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model, SpinModel
 from ferrospin._models.potts import Potts
@@ -29,7 +31,11 @@ def stored_model(model: Model, by_recipe: bool = False) -> Stored:
     numbers: dict[str, Any] = {}
     arrays: dict[str, NDArray[Any]] = {}
     if isinstance(model, SpinModel):
-        numbers.update(coupling=model.coupling, temperature=model.temperature, offset=model.offset)
+        if isinstance(model._coupling, TimesKernel):
+            numbers.update(weight_factor=model._coupling.factor)
+        else:
+            numbers.update(coupling=model.coupling)
+        numbers.update(temperature=model.temperature, offset=model.offset)
         arrays["fixed"] = np.array(sorted(model._fixed.items()), np.int64).reshape(-1, 2)
     if isinstance(model, Ising):
         numbers.update(field=model.field)
@@ -55,11 +61,12 @@ def read_model(archive: Archive, header: Header, temperature: float | None = Non
 
     if kind == "random-cluster":
         return RandomCluster(graph, numbers("p", (graph.m,)), numbers("q"))
+    by_weights = has_kernel(graph) and "weight_factor" in archive
     common = {
-        "coupling": numbers("coupling", (graph.m,)),
+        "coupling": numbers("weight_factor") if by_weights else numbers("coupling", (graph.m,)),
         "temperature": numbers("temperature") if temperature is None else temperature,
         "fixed": _read_fixed(archive, graph),
-        "weight": None,  # the stored couplings include the weights
+        "weight": "weight" if by_weights else None,  # the stored couplings include the weights
     }
     model: SpinModel
     if kind == "ising":
