@@ -91,6 +91,13 @@ TARGETS = [
         "A draw from a Numba loop, 8x8 critical", "samples of a batch", 1.2, _over("embedding.jitted_draw")
     ),
     Target("Array calls of `DynamicConnectivity`, slowest", "C loops", 1.2, _over("embedding.array_calls")),
+    Target("`Samples.clusters`, slowest workload", SWEEPS, 2, _over("geometry.clusters")),
+    Target(
+        "A data set of 100 x 1,000 images of 64x64",
+        "MB",
+        55,
+        lambda r: _over("geometry.data_set", key="file")(r) / 1e6,
+    ),
     Target("`Chain` sweep, slowest workload", SWEEPS, 1, _over("exact.chain")),
     Target('`"glauber"` step, 64x64 critical', "edge visits", 100, _over("paper.glauber_step", side=64)),
     Target('`"glauber"` step, 512x512 against 64x64', TIMES, 3, _step_growth),

@@ -16,7 +16,7 @@ from ferrospin._pictures.layout import layout
 
 _MOST_LABELS = 40
 _FAINT = (0.45, 0.45, 0.45)
-_LEAST_SPACING = 4  # points between a lattice's sites, below which the dots touch and hide all lines
+_LEAST_DOT = 3  # in points. A lattice's dots that must be smaller fill the page, and no lines are drawn
 
 
 class Arrangement(NamedTuple):
@@ -85,14 +85,15 @@ def _dot_size(ax: Any, arranged: Arrangement) -> float:
     if not arranged.to_scale or not len(arranged.points):
         return float(min(max(0.3 * room.min() / math.sqrt(len(arranged.points) + 1), 1.5), 18))
     spacing = float((room / (np.ptp(arranged.points, axis=0) + 1)).min())
-    return spacing if spacing < _LEAST_SPACING else min(max(0.6 * spacing, _LEAST_SPACING), 24)
+    touching = math.sqrt(2) * spacing  # so that the dots leave no gaps
+    return touching if touching < _LEAST_DOT else min(max(0.6 * spacing, _LEAST_DOT), 24)
 
 
 def _lines(
     ax: Any, graph: Graph, arranged: Arrangement, colours: NDArray[np.float64], bold: NDArray[np.bool_]
 ) -> None:
     lines, dot = _extras.require("matplotlib.collections", "plot").LineCollection, _dot_size(ax, arranged)
-    if arranged.to_scale and dot < _LEAST_SPACING:
+    if arranged.to_scale and dot < _LEAST_DOT:
         return
     _, _, segments, edges, to_scale = arranged
     sparse = to_scale and len(edges) <= 8 * len(arranged.points)
@@ -107,7 +108,7 @@ def paint_dots(
     ax: Any, graph: Graph, arranged: Arrangement, colours: NDArray[np.float64], labels: bool | None
 ) -> Any:
     points, colours, dot = arranged.points, colours[arranged.vertices], _dot_size(ax, arranged)
-    rim = 0 if arranged.to_scale and dot <= _LEAST_SPACING else dot / 16
+    rim = 0 if arranged.to_scale and dot <= _LEAST_DOT else dot / 16
     ax.scatter(*points.T, s=dot**2, c=colours, edgecolors="white", linewidths=rim, zorder=3, clip_on=False)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()

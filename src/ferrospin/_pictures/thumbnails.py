@@ -32,10 +32,16 @@ def as_html(caption: str, graph: Graph, rows: NDArray[Any], groups: bool) -> str
     return f"<div><pre>{html.escape(caption)}</pre>{''.join(tags)}</div>"
 
 
+def _scale(length: float) -> float:
+    """Pixels from a site to the next: a whole number if there is room, or the picture would have stripes."""
+    room = (_SIDE - 2) / length
+    return min(int(room) or room, _WIDEST_SITE)
+
+
 def _pixels(graph: Graph) -> NDArray[np.intp]:
     """The vertex at each pixel. A large lattice shows only some, evenly spaced."""
     rows, columns = plane.image_shape(graph)
-    scale = min(_SIDE // max(rows, columns) or _SIDE / max(rows, columns), _WIDEST_SITE)
+    scale = _scale(max(rows, columns))
     down, across = (
         max(int(side * scale), _WIDEST_SITE * (scale < 1 or side == 1)) for side in (rows, columns)
     )
@@ -47,7 +53,7 @@ def _discs(graph: Graph) -> NDArray[np.intp]:
     shown = np.flatnonzero(plane.first_layer(graph))
     points = plane.flattened(graph.positions)[shown]
     points -= points.min(axis=0)
-    scale = min((_SIDE - 2) / (points.max() + 1), _WIDEST_SITE)
+    scale = _scale(points.max() + 1)
     reach = int(radius := max(0.48 * scale, 0.5))
     x, y = np.rint(points * scale).astype(int).T + reach
     vertex = np.full((y.max() + reach + 1, x.max() + reach + 1), -1)
