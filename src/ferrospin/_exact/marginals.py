@@ -18,7 +18,7 @@ _CALL_COST = 10_000  # of the Python around a pass
 def exact_probabilities(problem: SpinProblem, most: float | None = None) -> NDArray[np.float64] | None:
     """The chance of each colour at each vertex, ``(n, q)``. ``None`` if it is too wide or too much work."""
     elimination = eliminate(problem)
-    if elimination is None or (most is not None and _cost(elimination) > most):
+    if elimination is None or (most is not None and spreading_cost(elimination) > most):
         return None
     return _probabilities(_spread(elimination))
 
@@ -32,7 +32,7 @@ def exact_agreements(
     nothing, or take a pass for each colour of one end, whichever is cheaper.
     """
     elimination = eliminate(problem)
-    if elimination is None or (most is not None and _cost(elimination) > most):
+    if elimination is None or (most is not None and spreading_cost(elimination) > most):
         return None
     graph, links = problem.graph, binding_links(problem)
     pairs, ends = np.asarray(pairs, np.int32).reshape(-1, 2), graph.edges[links]
@@ -40,15 +40,15 @@ def exact_agreements(
     distant = (u != v) & (component[u] == component[v]) & (_places(pairs, ends) < 0)
     held = _hold_one_end(pairs[distant], graph.n)
     if distant.any():
-        limit = max(_PATIENCE, 2 * _cost(elimination)) if most is None else most
+        limit = max(_PATIENCE, 2 * spreading_cost(elimination)) if most is None else most
         passes = 1 + len(np.unique(held[:, 0])) * (1 if problem.is_symmetric() else problem.q)
-        cost = passes * (_cost(elimination) + _CALL_COST)
+        cost = passes * (spreading_cost(elimination) + _CALL_COST)
         wider_ends = np.concatenate([ends, held])
         coupling = np.concatenate([np.broadcast_to(problem.coupling, graph.m)[links], np.zeros(len(held))])
         wider = eliminate_links(
             problem, wider_ends, coupling, find_order(adopt(wider_ends, graph.n), int(problem.q))
         )
-        if wider and _cost(wider) <= min(cost, limit):
+        if wider and spreading_cost(wider) <= min(cost, limit):
             elimination, ends, distant = wider, wider_ends, np.zeros_like(distant)
         elif cost > limit:
             return None
@@ -59,6 +59,14 @@ def exact_agreements(
     if distant.any():
         agreements[distant] = _by_holding(elimination, held, chances, problem.is_symmetric())
     return np.minimum(agreements, 1.0)
+
+
+def spread(elimination: Elimination) -> tuple[float, NDArray[np.float64], NDArray[np.float64]]:
+    """From one pass: its ``log_sum``, the chances of the colours, and that each link's ends agree."""
+    kernel, factors = _spread(elimination), elimination.factors
+    agreements = np.empty(len(factors.source))
+    agreements[factors.source] = kernel.agreements
+    return factors.log_product(kernel.divisors), _probabilities(kernel), agreements
 
 
 def _by_holding(
@@ -91,7 +99,7 @@ def _places(pairs: NDArray[np.int32], ends: NDArray[np.int32]) -> NDArray[np.int
     return np.where(np.append(known, -1)[place] == wanted, place, -1)
 
 
-def _cost(elimination: Elimination) -> float:
+def spreading_cost(elimination: Elimination) -> float:
     return elimination.cost * (elimination.schedule.passes + 2)
 
 
