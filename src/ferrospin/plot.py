@@ -11,16 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
 from ferrospin._connectivity.kernels import components
+from ferrospin._fitting.result import Fit
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.labels import Item, count_of
 from ferrospin._graph.values import Given, numbers, states
-from ferrospin._models.model import Model
+from ferrospin._models.model import Model, needing_spins
 from ferrospin._pictures import canvas, colours
 from ferrospin._pictures.links import paint_links
+from ferrospin._pictures.network import paint_network
 from ferrospin._sampling.samples import Samples
 from ferrospin._statistics.estimate import Estimate
 
-__all__ = ["blocks", "clusters", "links", "observable", "spins"]
+__all__ = ["blocks", "clusters", "links", "network", "observable", "spins"]
 
 _AXIS_TITLES = {
     "energy": "energy per vertex",
@@ -125,6 +127,20 @@ def links(
         "values", values.value if isinstance(values, Estimate) else values, network, "edge", graph
     )
     return paint_links(ax, network, np.broadcast_to(given, network.m), positions, labels)
+
+
+def network(source: Any, *, ax: Any = None, positions: Any = None, labels: bool | None = None) -> Any:
+    """Draw the couplings of a model or a ``Fit``: positive in gold to red, negative in blue, strong thick.
+
+    Strongly coupled vertices are drawn near each other. The other arguments are those of ``spins``.
+
+    Examples
+    --------
+    >>> ax = fs.plot.network(fs.Ising([("a", "b"), ("b", "c"), ("c", "a")], coupling=[1, 0.3, -0.5]))
+    """
+    model = source.model if isinstance(source, Fit) else source
+    needing_spins(model, "plot.network")
+    return paint_network(ax, model.graph, model.coupling, positions, labels)
 
 
 def observable(

@@ -35,18 +35,27 @@ def layout(graph: Graph) -> NDArray[np.float64]:
     return np.column_stack([points.real, points.imag])
 
 
+def by_distances(distances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Likewise, for the distances between all pairs of at least three vertices."""
+    points = _placed(np.empty((0, 2), np.intp), list(range(len(distances))), distances)
+    return np.column_stack([points.real, points.imag])
+
+
 def _component(n: int, edges: NDArray[np.intp]) -> Points:
     if n <= 2:
         return np.arange(n, dtype=complex)
     count = min(n, _MOST_PIVOTS, max(_FEWEST_PIVOTS, _SEARCH_BUDGET // (n + len(edges))))
-    pivots, distances = _pivot_distances(n, edges, count)
-    points = _scaled(distances)
+    points = _placed(edges, *_pivot_distances(n, edges, count))
+    # A small world is only a few edges wide. Give it room for its vertices, beside the other components.
+    return points * max(1.0, 1.5 * math.sqrt(n / math.prod(_box(points))))
+
+
+def _placed(edges: NDArray[np.intp], pivots: list[int], distances: NDArray[np.float64]) -> Points:
+    n, points = len(distances), _scaled(distances)
     points *= distances.sum() / np.abs(points[:, None] - points[pivots]).sum()
     # Vertices with equal distances to every pivot would stay on top of each other.
     points += 0.3 * np.sqrt(np.arange(n) * math.sqrt(2) % 1) * np.exp(2.399963j * np.arange(n))
-    points = _relaxed(points, edges, pivots, distances)
-    # A small world is only a few edges wide. Give it room for its vertices, beside the other components.
-    return points * max(1.0, 1.5 * math.sqrt(n / math.prod(_box(points))))
+    return _relaxed(points, edges, pivots, distances)
 
 
 def _box(points: Points) -> tuple[float, float]:

@@ -18,8 +18,14 @@ _CROWDED = 1000  # vertices, whose dots would hide the edges
 
 
 def paint_links(
-    ax: Any, graph: Graph, values: NDArray[np.float64], positions: Any, labels: bool | None
+    ax: Any,
+    graph: Graph,
+    values: NDArray[np.float64],
+    positions: Any,
+    labels: bool | None,
+    strength: str = "",
 ) -> Any:
+    """If the values are a ``strength``, which titles the colour bar, an edge thins to nothing at 0."""
     arranged = canvas.arrange(graph, positions)
     ax, values = canvas.axes_or_new(ax), values[arranged.edges]
     largest, signed = float(np.abs(values).max(initial=0)) or 1.0, bool((values < 0).any())
@@ -28,16 +34,17 @@ def paint_links(
     )
     order = np.argsort(np.abs(values), kind="stable")  # the largest on top
     thinnest = min(max(12 / math.sqrt(graph.m + 1), 0.3), 1.2)
+    least, gain = (0, 1.2 + 4 * thinnest) if strength else (thinnest, 1.2 + 2 * thinnest)
     lines = _extras.require("matplotlib.collections", "plot").LineCollection(
         arranged.segments[order],
         array=values[order],
         cmap=ramp,
         clim=(-largest * signed, largest),
-        linewidths=thinnest + (1.2 + 2 * thinnest) * np.abs(values[order]) / largest,
+        linewidths=least + gain * np.abs(values[order]) / largest,
         capstyle="round",
         zorder=4 if graph.n > _CROWDED and not labels else 2,
     )
     ax.add_collection(lines)
-    ax.figure.colorbar(lines, ax=ax, shrink=0.6)
+    ax.figure.colorbar(lines, ax=ax, shrink=0.6, label=strength)
     dots = arranged._replace(to_scale=False)  # small, so that the edges show
     return canvas.paint_dots(ax, graph, dots, np.full((graph.n, 3), _DOT / 255), labels)
