@@ -17,10 +17,10 @@ _PERIODIC = {"periodic": True, "open": False}
 _SIDES = r"[0-9]{1,30}(?:x[0-9]{1,30})*"
 
 
-def declare(parser: ArgumentParser, weights: bool = True) -> None:
+def declare(parser: ArgumentParser, weights: bool = True, name: str = "graph") -> None:
     group = parser.add_argument_group("graph")
     group.add_argument(
-        "graph",
+        name,
         metavar="GRAPH",
         help="a file, - for standard input, or a periodic lattice such as lattice:64x64. "
         f"Add :open (or one word per axis, as in :open,periodic), a kind (:{', :'.join(KINDS[1:])}), "

@@ -9,7 +9,7 @@ from typing import Any
 
 _ARGUMENTS = (
     "activity|bonds|comments|coupling|delta|duplicates|eps|eta|failure|field|format|labels|max_sweeps|method|"
-    "scan|size|start|steps|strengths|temperature|terminals|vertex_failure|weight|workers"
+    "couplings|fields|penalty|scan|size|start|steps|strengths|temperature|terminals|vertex_failure|weight|workers"
 )
 _SPECIAL = {
     "weight=None": "--no-weights",
@@ -17,6 +17,8 @@ _SPECIAL = {
     "labels=None": "--no-labels",
     "index_column=True": "--index-column",
     "bonds=True": "--bonds",
+    "sparse=True": "--sparse",
+    "q=": "--potts",
     "q must": "--potts must",
 }
 # Quoted text is the user's own, and passes unchanged.
