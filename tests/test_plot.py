@@ -158,6 +158,11 @@ def test_new_kinds_and_vacancies_are_drawn_at_their_true_positions(graph):
         assert set(lengths.round(9)) == {0.5, 1} and lengths.sum() == pytest.approx(graph.m)
 
 
+def test_an_image_needs_no_edges(ax, monkeypatch):
+    monkeypatch.setenv("FERROSPIN_MAX_EDGES", "1")
+    assert pixels(fs.plot.spins(fs.long_range(3, 1.0), [1, -1, 1], ax=ax)) == [[GOLD, BLUE, GOLD]]
+
+
 def test_a_solid_shows_its_first_layer_of_cells():
     graph = fs.lattice((2, 3, 3), kind="fcc")
     dots = fs.plot.spins(graph, np.ones(graph.n)).collections[-1]

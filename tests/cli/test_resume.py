@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
-from ferrospin._cli import journal, sample_files, sample_job
+from ferrospin._cli import journal, sample_files, sample_runs
 from ferrospin._sampling import draws
 
 LINE = "sample edges.csv --coupling 0.3 -n 30 -o s.npy"
@@ -109,7 +109,7 @@ def test_another_run_is_refused_and_nothing_is_lost(cli, stopped, change, messag
 
 
 def test_another_version_is_refused(cli, stopped, monkeypatch):
-    monkeypatch.setattr(sample_job, "__version__", "99")
+    monkeypatch.setattr(sample_runs, "__version__", "99")
     assert "different ferrospin version" in cli(LINE, "--resume").refusal()
 
 
@@ -231,7 +231,7 @@ def test_the_records_of_a_run_with_another_seed_do_not_count(cli, stopped):
 @pytest.fixture
 def unnumbered(monkeypatch):
     """What version 0.1.0 left of the same run as `stopped`."""
-    monkeypatch.setattr(sample_job, "__version__", "0.1.0")
+    monkeypatch.setattr(sample_runs, "__version__", "0.1.0")
     return Path(__file__).with_name("unnumbered.partial").read_bytes()
 
 

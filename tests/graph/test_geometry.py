@@ -157,6 +157,7 @@ def test_a_subgraph_keeps_labels_weights_and_the_keys_of_parallel_edges():
         pd.Series([*"cab"]),
         {*"abc"},
         iter("cbaa"),
+        network.subgraph("abc").nodes,
         np.array([*"abc"]),
     ):
         part = graph.subgraph(keep)
@@ -184,6 +185,7 @@ def test_vacancies_by_mask_label_or_site():
         np.array([5, 4, 2, 0]),
     ):
         assert whole.subgraph(keep).labels == (0, 2, 4, 5)
+    assert fs.lattice((2, 2)).subgraph([(0, 0), (1, 1)]).labels == (0, 3)
     assert same_geometry(whole.subgraph(mask).subgraph([2, (1, 2)]), whole.subgraph([2, 5]))
 
 
@@ -195,6 +197,7 @@ def test_vacancies_by_mask_label_or_site():
         ([True, False], r"one value per vertex \(6\)"),
         (np.eye(2, 3), "looks like a mask"),
         ([1, 0, 1, 1, 0, 1], "looks like a mask"),
+        ({0: 1, 2: 0}, "values must be booleans"),
         ([0, 6], "names 6, which is not a vertex"),
         ([-1], "names -1, which is not a vertex"),
         ([(2, 0)], r"no site of a lattice of shape \(2, 3\)"),

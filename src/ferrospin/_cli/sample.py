@@ -9,7 +9,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 from ferrospin import _checks
 from ferrospin._cli import journal, messages, models, outputs, records, report, running, sample_files
-from ferrospin._cli.sample_job import Job
+from ferrospin._cli.sample_runs import Runs
 from ferrospin._parallel.kernels import closing
 from ferrospin._pictures import text
 from ferrospin._sampling.choose import METHODS, SCANS
@@ -95,24 +95,24 @@ def run(options: Namespace) -> None:
 
 
 def _to_stdout(options: Namespace) -> None:
-    job = Job(options)
-    stdout, contents, shown = sys.stdout.buffer, job.contents, _is_shown(options, job)
-    with closing(job.draw(0)) as batches:
+    runs = Runs(options)
+    stdout, contents, shown = sys.stdout.buffer, runs.contents, _is_shown(options, runs)
+    with closing(runs.draw(0)) as batches:
         if options.json:
             first = list(itertools.islice(batches, 1))  # so that a refusal leaves stdout empty
             stdout.write(b'{"spins": ')
-            sample_files.write_json(stdout, contents, job.measured(itertools.chain(first, batches)))
-            stdout.write(f", {report.as_json(options, job.facts())[1:]}\n".encode())
+            sample_files.write_json(stdout, contents, runs.measured(itertools.chain(first, batches)))
+            stdout.write(f", {report.as_json(options, runs.facts())[1:]}\n".encode())
             return
         (sample_files.write_text if shown else sample_files.write_csv)(stdout, contents, batches)
         stdout.flush()
-        facts = job.summary()
+        facts = runs.summary()
         proof = f"method {facts['method']}, error bound {report.as_text(facts['error_bound'])}"
-        messages.say(f"{proof}, seed {job.seed}")
+        messages.say(f"{proof}, seed {runs.seed}")
 
 
-def _is_shown(options: Namespace, job: Job) -> bool:
-    graph = job.contents.model.graph
+def _is_shown(options: Namespace, runs: Runs) -> bool:
+    graph = runs.contents.model.graph
     if options.show and graph.shape is None:
         raise ValueError(
             "--show needs a lattice, such as lattice:16x16. For any graph, -o FILE.png draws it."
@@ -120,7 +120,7 @@ def _is_shown(options: Namespace, job: Job) -> bool:
     if options.show is not None or graph.shape is None or not sys.stdout.isatty():
         return bool(options.show)
     lines, width = text.extent(graph, options.potts or 2)
-    return width <= shutil.get_terminal_size().columns and (lines + 2) * job.count <= _MOST_LINES
+    return width <= shutil.get_terminal_size().columns and (lines + 2) * runs.count <= _MOST_LINES
 
 
 def _to_file(options: Namespace, suffix: str) -> None:
@@ -128,26 +128,26 @@ def _to_file(options: Namespace, suffix: str) -> None:
         earlier = kept.earlier_run()
         if earlier and options.seed is None:
             options.seed = earlier["seed"]
-        job = Job(options)
-        kept.begin(job.identity(), job.columns, job.draw_here)
+        runs = Runs(options)
+        kept.begin(runs.identity(), runs.columns, runs.draw_here)
         if earlier:
-            messages.say(f"resuming after {kept.count} of {job.count} samples")
-        _check_room(options, suffix, job, kept.count)
-        with closing(job.draw(kept.count)) as batches:
+            messages.say(f"resuming after {kept.count} of {runs.count} samples")
+        _check_room(options, suffix, runs, kept.count)
+        with closing(runs.draw(kept.count)) as batches:
             for batch in batches:
                 kept.append(batch)
-        for _ in job.measured(kept.batches()):
+        for _ in runs.measured(kept.batches()):
             pass
-        settings = job.settings() | {"seed": str(job.seed)}
-        sample_files.write(options.output, suffix, job.contents, kept.batches, settings)
-    report.show(options, job.facts(), job.summary())
+        settings = runs.settings() | {"seed": str(runs.seed)}
+        sample_files.write(options.output, suffix, runs.contents, kept.batches, settings)
+    report.show(options, runs.facts(), runs.summary())
 
 
-def _check_room(options: Namespace, suffix: str, job: Job, done: int) -> None:
+def _check_room(options: Namespace, suffix: str, runs: Runs, done: int) -> None:
     """The journal and the output exist side by side for a moment."""
-    row, n = records.row_bytes(job.columns), job.contents.model.graph.n
+    row, n = records.row_bytes(runs.columns), runs.contents.model.graph.n
     final_row = {".npz": row, ".npy": row - 8, ".csv": 2 * n}.get(suffix, 0)
-    needed = (job.count - done) * row + job.count * final_row
+    needed = (runs.count - done) * row + runs.count * final_row
     total, _, free = shutil.disk_usage(os.path.dirname(os.path.abspath(options.output)))
     if total and needed > free:  # some network file systems report nothing
         raise OSError(

@@ -44,6 +44,7 @@ def label_clusters(
                         wraps |= unite_across(
                             parent, scratch, axes, seams[seam, 1], seams[seam, 2], &seams[seam, 3]
                         )
+                    spend(&spent, 0)
                 count = number_clusters(parent, n)
                 memset(scratch, 0, count * sizeof(int32_t))
                 for v in range(n):

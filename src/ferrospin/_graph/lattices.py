@@ -55,7 +55,7 @@ def check_recipe(shape: object, periodic: object, kind: object, neighbours: obje
     wraps, kind = _wraps(periodic, len(sides)), _checks.choice("kind", kind, KINDS)
     recipe = Lattice(sides, wraps, kind, _checks.integer("neighbours", neighbours, 1))
     if kind in CELLS and (axes := len(CELLS[kind].vectors)) != len(sides):
-        raise ValueError(f"a {kind} lattice has {'two' if axes == 2 else 'three'} sides, not {len(sides)}")
+        raise ValueError(f"the {kind} lattice has {'two' if axes == 2 else 'three'} sides, not {len(sides)}")
     if not closes(recipe):
         raise ValueError(f"the periodic sides of a honeycomb lattice must be even, not {sides}")
     _limits.VERTICES.check(math.prod(recipe.shape), "the lattice has")

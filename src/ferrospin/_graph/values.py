@@ -9,7 +9,7 @@ it goes by position, with a warning unless they only count the rows.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -80,7 +80,9 @@ def subset(name: str, given: Any, graph: Graph) -> NDArray[np.bool_]:
     """Which vertices are meant by a truth value for each, or by the labels of some."""
     if isinstance(given, (str, bytes)) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         raise TypeError(f"{name} must be a boolean for each vertex, or a list of labels, not {given!r}")
-    if isinstance(given, Mapping) and all(isinstance(value, (bool, np.bool_)) for value in given.values()):
+    if isinstance(given, Mapping) and not isinstance(given, Set):  # NetworkX's view of nodes is both
+        if not all(isinstance(value, (bool, np.bool_)) for value in given.values()):
+            raise TypeError(f"{name} is a dict, so its values must be booleans. Or pass a list of labels.")
         return np.asarray(numbers(name, {key: int(given[key]) for key in given}, graph, "vertex"), bool)
     if not hasattr(given, "__array__"):
         given = list(given)
@@ -89,7 +91,8 @@ def subset(name: str, given: Any, graph: Graph) -> NDArray[np.bool_]:
         return np.asarray(numbers(name, given, graph, "vertex"), bool)
     _checks.unmasked(name, given)
     one_each = array.shape in ((graph.n,), graph.shape) and array.size > 2 and array.dtype.kind in "iuf"
-    if one_each and array.min() >= 0 and array.max() <= 1:
+    are_sites = isinstance(given, list) and tuple in map(type, given[:1])
+    if one_each and not are_sites and array.min() >= 0 and array.max() <= 1:
         raise TypeError(f"{name} looks like a mask, but holds {array.dtype}. Pass booleans.")
     kept = np.zeros(graph.n, bool)
     numbered = graph._labels is None and array.ndim == 1 and array.dtype.kind in "iu"

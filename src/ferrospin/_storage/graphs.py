@@ -45,7 +45,7 @@ def read_graph(archive: Archive, header: Header) -> Graph:
     labels, sides = _read_labels(archive, n), _read_shape(archive, n)
     if edges is None or "lattice" in header:
         lattice: Lattice | None
-        lattice, edges = _read_lattice(archive, *need(header, "lattice"), n, labels, edges)
+        lattice, edges = _read_lattice(archive, need(header, "lattice")[0], n, labels, edges)
     else:
         lattice = recover(sides, edges) if sides and labels is None else None
     weights = archive.read("weights", np.float64, (len(edges),)) if "weights" in archive else None

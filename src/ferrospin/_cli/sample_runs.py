@@ -30,7 +30,7 @@ from ferrospin._storage.packing import Batch
 from ferrospin._version import __version__
 
 
-class Job:
+class Runs:
     def __init__(self, options: Namespace) -> None:
         self._temperatures = options.temperature or [None]
         self._model: Model = models.family(options)(temperature=self._temperatures[0])
