@@ -7,10 +7,10 @@ from ferrospin._engines.paper.set_steps import mixing_steps as mixing_steps
 from ferrospin._errors import GraphFormatError as GraphFormatError
 from ferrospin._errors import NotCoalescedError as NotCoalescedError
 from ferrospin._errors import NotFerromagneticError as NotFerromagneticError
-from ferrospin._estimates.local import correlations as correlations
-from ferrospin._estimates.local import marginals as marginals
-from ferrospin._estimates.local import probabilities as probabilities
-from ferrospin._estimates.observables import estimate as estimate
+from ferrospin._estimates.averages import estimate as estimate
+from ferrospin._estimates.marginals import correlations as correlations
+from ferrospin._estimates.marginals import marginals as marginals
+from ferrospin._estimates.marginals import probabilities as probabilities
 from ferrospin._estimates.partition import log_partition as log_partition
 from ferrospin._formats import read_graph as read_graph
 from ferrospin._graph.graph import Graph as Graph

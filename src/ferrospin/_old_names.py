@@ -11,6 +11,7 @@ _MODULES = (
     *("_models.bonds", "_models.reduction", "_sampling.drawing", "_sampling.paper", "_sparsify.sparsified"),
     *("_dynamics.plan", "_dynamics.sweep_scan", "_dynamics.single_spin", "_dynamics.glauber"),
     *("_dynamics.jerrum_sinclair", "_dynamics", "_sparsify", "_sparsify.strengths", "_reliability.calls"),
+    *("_estimates.observables", "_estimates.local"),
 )
 sys.modules.update(dict.fromkeys((f"ferrospin.{name}" for name in _MODULES), sys.modules[__name__]))
 

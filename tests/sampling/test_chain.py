@@ -9,10 +9,12 @@ import pytest
 import ferrospin as fs
 from ferrospin._sampling import chain as chain_module
 from support import torus
+from support.enumeration import codes, random_cluster_chances
 from support.fit import SIGMAS, fits, mean_fits
 from support.glasses import POTTS, firing_units, glass
 from support.graphs import SMALL, complete
-from support.spin_models import MODELS, ising
+from support.observables import joint_chances
+from support.spin_models import FERROMAGNETS, MODELS, ising
 
 CRITICAL = fs.Ising(fs.lattice((12, 12)), coupling=torus.CRITICAL)
 THIN = 24  # these small chains forget in a few sweeps, so rows this far apart pass as independent
@@ -35,7 +37,7 @@ def test_every_update_keeps_the_distribution(name, update):
     assert states.method == update.replace("auto", "swendsen-wang")
 
 
-@pytest.mark.parametrize("update", ["swendsen-wang", "heat-bath"])
+@pytest.mark.parametrize("update", ["swendsen-wang", "wolff", "heat-bath"])
 def test_the_same_test_rejects_a_coupling_that_is_off_by_a_third(update):
     case, wrong = MODELS["zero field"], ising(*SMALL["K5"], 0.4)
     assert not fits(case.codes(fs.Chain(wrong.model, 1, update=update).run(5000, THIN).spins), case.chances)
@@ -105,20 +107,24 @@ def test_samples_say_what_is_proven(tmp_path):
     [
         (CRITICAL, "auto"),
         (CRITICAL, "heat-bath"),
+        (CRITICAL, "wolff"),
+        (fs.Potts(fs.lattice((40, 40)), 3, coupling=1.2, fixed={3: 2}), "wolff"),
+        (fs.RandomCluster(fs.lattice((9, 9)), 0.55, 1.5), "auto"),
         (fs.Potts(fs.lattice((9, 9)), 300, coupling=1, fixed={3: 299}), "auto"),
         (glass((40, 40), 5, field=0.1), "auto"),
         (fs.Potts(fs.lattice((5, 5), False), 3, coupling=-0.2, field=[0.1, 0, 0.3]), "auto"),
     ],
 )
 def test_states_depend_on_the_seed_and_the_sweep_alone(model, update, monkeypatch):
-    whole = fs.Chain(model, 2, update=update).run(12).spins
+    whole = np.asarray(fs.Chain(model, 2, update=update).run(12))
     monkeypatch.setattr(chain_module, "BUDGET", 1)
     chain = fs.Chain(model, 2, update=update)
     chain.step(3)
-    assert np.array_equal(chain.spins, whole[2])
+    if chain.spins is not None:
+        assert np.array_equal(chain.spins, whole[2])
+        assert not np.array_equal(fs.Chain(model, 3, whole[0], update=update).run(1).spins[0], whole[1])
     for twin in (pickle.loads(pickle.dumps(chain)), copy.copy(chain), chain):
-        assert np.array_equal(twin.run(3, thin=3).spins, whole[5::3])
-    assert not np.array_equal(fs.Chain(model, 3, whole[0], update=update).run(1).spins[0], whole[1])
+        assert np.array_equal(twin.run(3, thin=3), whole[5::3])
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
@@ -156,7 +162,7 @@ def test_arrays_are_not_shared_with_the_caller():
 
 
 @pytest.mark.parametrize("n", [0, 3])
-@pytest.mark.parametrize("update", ["auto", "heat-bath"])
+@pytest.mark.parametrize("update", ["auto", "wolff", "heat-bath"])
 def test_graphs_without_edges_work(n, update):
     chain = fs.Chain(fs.Ising(fs.Graph([], n), coupling=1), 1, update=update)
     chain.step()
@@ -181,6 +187,41 @@ def test_bad_values_are_named(call, message):
         call(fs.Ising([("a", "b"), ("b", "c")], coupling=1, fixed={"c": 1}))
 
 
-def test_a_random_cluster_model_is_refused():
+@pytest.mark.parametrize("name", FERROMAGNETS)
+def test_wolff_sweeps_keep_the_distribution(name):
+    states = fs.Chain(MODELS[name].model, 1, update="wolff").run(5000, 8)
+    assert states.method == "wolff" and fits(MODELS[name].codes(states.spins), MODELS[name].chances)
+
+
+@pytest.mark.parametrize(("side", "coupling"), [(3, 0), (3, 20)])
+def test_wolff_sweeps_have_no_period(side, coupling):
+    spins = fs.Chain(fs.Ising(fs.lattice((side, side)), coupling=coupling), 1, update="wolff").run(400).spins
+    assert mean_fits(spins.prod(axis=1), 0)
+
+
+@pytest.mark.parametrize("update", ["swendsen-wang", "wolff", "heat-bath"])
+@pytest.mark.parametrize("name", ["potts", "unequal couplings", "disguised with a fixed spin"])
+def test_bonds_have_their_joint_law_with_the_spins_and_leave_them_alone(name, update):
+    case, chain = MODELS[name], fs.Chain(MODELS[name].model, 1, update=update)
+    plain, states = copy.copy(chain).run(9, 8), chain.run(10_000, 8, bonds=True)
+    spins, chances = case.codes(states.spins) << states.bonds.shape[1], joint_chances(case).ravel()
+    assert plain.bonds is None and np.array_equal(plain.spins, states.spins[:9])
+    assert fits(spins + codes(states.bonds), chances)
+    assert not fits(spins + codes(np.roll(states.bonds, 1, axis=0)), chances)
+
+
+@pytest.mark.parametrize("q", [1, 1.3, 2, 3.6])
+def test_a_random_cluster_chain_has_its_distribution_and_not_that_of_another_q(q):
+    (n, edges), p = SMALL["loops and parallels"], [0.3, 0.9, 0.2, 0.4, 0, 0.6, 1]
+    chain = fs.Chain(fs.RandomCluster(fs.Graph(edges, n), p, q), 1)
+    states = chain.run(10_000, THIN)
+    assert chain.spins is states.spins is None and states.error_bound == 0
+    assert fits(codes(states.bonds), random_cluster_chances(n, edges, p, q))
+    assert not fits(codes(states.bonds), random_cluster_chances(n, edges, p, 1.3 * q))
+
+
+def test_what_a_model_cannot_do_is_refused():
     with pytest.raises(TypeError, match="RandomCluster has none"):
-        fs.Chain(fs.RandomCluster([(0, 1)], 0.5))
+        fs.Chain(fs.RandomCluster([(0, 1)], 0.5), spins=[1, 1])
+    with pytest.raises(fs.NotFerromagneticError, match="bonds=True needs a ferromagnet"):
+        fs.Chain(MODELS["frustrated"].model).run(1, bonds=True)

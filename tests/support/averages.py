@@ -9,12 +9,12 @@ import numpy as np
 from scipy import stats
 
 import ferrospin as fs
-from ferrospin._estimates import local
+from ferrospin._estimates import marginals
 from support.spin_models import ising
 
-_sampling, _summed = threading.local(), local._summed
+_sampling, _summed = threading.local(), marginals._summed
 # Replaced once and for all, since threads that each patched it would restore it out of turn.
-local._summed = lambda *arguments: None if getattr(_sampling, "asked", False) else _summed(*arguments)
+marginals._summed = lambda *arguments: None if getattr(_sampling, "asked", False) else _summed(*arguments)
 
 
 def by_chains(call):

@@ -4,20 +4,28 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 import ferrospin
 from ferrospin._cli import models, outputs, report, running, starts
+from ferrospin._engines.chains.moves import UPDATES
+from ferrospin._estimates.kernels import SWEEPS
+from ferrospin._estimates.quantities import NAMES, OF_SPINS
 from ferrospin._estimates.scan import estimate_each
 from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.tables import entry
 
 HELP = "estimate the energy, magnetization and their fluctuations, at one temperature or many"
 EXAMPLES = [
     "estimate lattice:16x16 --temperature 2:2.6:7 -o curves.png",
     "estimate network.gml --coupling 0.2 --field 0.1 -n 10000 --json",
+    "estimate lattice:16x16 --temperature 2.27 --observables correlation_length,wrapping --sweeps 256",
 ]
 
 Results = Sequence[Mapping[str, Estimate]]
 
 _NUMBERS = ("value", "low", "high", "stderr")
+_MOST_SHOWN = 4  # entries of an array, in a printed table or a plot
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -31,6 +39,17 @@ def declare(parser: ArgumentParser) -> None:
         help="samples at each temperature (default: 1000)",
     )
     report.declare_delta(parser)
+    group = parser.add_argument_group("measurements")
+    meaning = f"more to measure, with commas between: {', '.join(NAMES[len(OF_SPINS) :])}"
+    group.add_argument("--observables", type=_names, action="extend", metavar="NAMES", help=meaning)
+    meaning = (
+        "measure spins against the ground state of a ferromagnet in disguise, such as an antiferromagnet"
+    )
+    group.add_argument("--staggered", action="store_true", help=meaning)
+    meaning = f"the length of the chain from each sample (default: {SWEEPS})"
+    group.add_argument("--sweeps", type=running.whole, default=SWEEPS, metavar="N", help=meaning)
+    meaning = "how those chains move (default: auto, the most efficient)"
+    group.add_argument("--update", choices=UPDATES, default="auto", help=meaning)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="also write a .csv table, or a .png, .pdf or .svg plot"
     )
@@ -43,7 +62,9 @@ def run(options: Namespace) -> None:
     model_at = models.family(options)
     each = (model_at(temperature=temperature) for temperature in options.temperature or [None])
     with running.arguments(options) as arguments:
-        scanned = estimate_each(each, options.size, options.delta, **starts.arguments(options), **arguments)
+        chains = {name: getattr(options, name) for name in ("observables", "staggered", "sweeps", "update")}
+        chains |= starts.arguments(options)
+        scanned = estimate_each(each, options.size, options.delta, **chains, **arguments)
     temperatures, results = zip(*scanned, strict=True)
     try:
         _show(options, temperatures, results)
@@ -51,17 +72,34 @@ def run(options: Namespace) -> None:
         if suffix == ".csv":
             _write_table(options.output, temperatures, results)
         elif suffix:
-            with outputs.panels(options.output, len(results[0]), (3.6, 2.8)) as axes:
-                for ax, name in zip(axes, results[0], strict=True):
-                    ferrospin.plot.observable(temperatures, results, name, ax=ax)
+            shown = _numbers(results, _MOST_SHOWN)
+            with outputs.panels(options.output, len(shown[0]), (3.6, 2.8)) as axes:
+                for ax, name in zip(axes, shown[0], strict=True):
+                    ferrospin.plot.observable(temperatures, shown, name, ax=ax)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip().replace("-", "_") for name in text.split(",")]
+
+
+def _numbers(results: Results, most: float = math.inf) -> Results:
+    """With each entry of an array under a name of its own. Arrays of more than ``most`` are left out."""
+    return [
+        dict(
+            entry(name, estimate, flat)
+            for name, estimate in result.items()
+            if np.size(estimate.value) <= most
+            for flat in range(np.size(estimate.value))
+        )
+        for result in results
+    ]
 
 
 def _show(options: Namespace, temperatures: Sequence[float], results: Results) -> None:
-    pairs = list(zip(temperatures, results, strict=True))
     if options.json:
         rows = [
             {"temperature": t, **{name: report.fields(e) | starts.mixing(e) for name, e in result.items()}}
-            for t, result in pairs
+            for t, result in zip(temperatures, results, strict=True)
         ]
         report.show(
             options, {"size": options.size, "delta": options.delta, "seed": options.seed, "estimates": rows}
@@ -73,11 +111,14 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
         f"+- spans a {100 * (1 - options.delta):.10g}% interval ({'proven' if proven else 'approximate'})."
     )
     mixing = [starts.mixing(result["energy"]) for result in results]
+    if long := [name for name, estimate in results[0].items() if np.size(estimate.value) > _MOST_SHOWN]:
+        print(f"# Too long to show here: {', '.join(long)}. See --json, or -o FILE.csv.")
+    shown = _numbers(results, _MOST_SHOWN)
     lines = (
         (t, *map(_with_margin, result.values()), *more.values())
-        for (t, result), more in zip(pairs, mixing, strict=True)
+        for t, result, more in zip(temperatures, shown, mixing, strict=True)
     )
-    report.table([("temperature", *results[0], *mixing[0]), *lines])
+    report.table([("temperature", *shown[0], *mixing[0]), *lines])
 
 
 def _with_margin(estimate: Estimate) -> str:
@@ -93,7 +134,7 @@ def _with_margin(estimate: Estimate) -> str:
 def _write_table(path: str, temperatures: Sequence[float], results: Results) -> None:
     rows = [
         (temperature, name, *(getattr(estimate, number) for number in _NUMBERS), int(estimate.proven))
-        for temperature, result in zip(temperatures, results, strict=True)
+        for temperature, result in zip(temperatures, _numbers(results), strict=True)
         for name, estimate in result.items()
     ]
     outputs.write_csv(path, [("temperature", "observable", *_NUMBERS, "proven"), *rows])

@@ -9,7 +9,7 @@ import numpy as np
 
 import ferrospin
 from ferrospin._cli import messages, models, outputs, report, running, starts
-from ferrospin._estimates.local import SizeNeededError
+from ferrospin._estimates.marginals import SizeNeededError
 from ferrospin._models.model import needing_spins
 from ferrospin._statistics.estimate import Estimate
 

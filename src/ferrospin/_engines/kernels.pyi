@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from ferrospin._engines.chains.wiring import Wiring
+from ferrospin._engines.chains.wolff_plan import WolffPlan
 from ferrospin._engines.spins.block_tables import BlockTables
 from ferrospin._engines.spins.free_part import FreePart
 from ferrospin._models.model import Spins
@@ -121,6 +122,17 @@ class SwendsenWang(Markov):
     def set_couplings(self, problem: SpinProblem) -> None: ...
 
 @disjoint_base
+class ChayesMachta(Markov):
+    def __init__(self, clusters: SwendsenWang, q: float, seed: Seed) -> None: ...
+
+@final
+class Wolff(Markov):
+    clusters: int
+    def __init__(self, plan: WolffPlan, seed: Seed) -> None: ...
+    @property
+    def flipped(self) -> tuple[float, float]: ...
+
+@disjoint_base
 class HeatBath(Markov):
     def __init__(self, wiring: Wiring, seed: Seed, ladder: Sequence[float] = ...) -> None: ...
     def set_coldness(self, coldness: float) -> None: ...
@@ -144,4 +156,5 @@ class Recording(Kernel):
         states: NDArray[Any] | None,
         spins: Spins | None,
         excesses: NDArray[np.float64] | None = None,
+        bonds: tuple[NDArray[np.bool_], SwendsenWang] | None = None,
     ) -> None: ...

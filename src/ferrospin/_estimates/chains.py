@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Mapping
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,30 +15,32 @@ from ferrospin._engines import plan
 from ferrospin._engines.chains.moves import Moves
 from ferrospin._engines.kernels import BUDGET
 from ferrospin._estimates.kernels import SWEEPS, Tally
-from ferrospin._models.model import Model, needing_spins
+from ferrospin._models.model import Model
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Steps, Workers, split, uncounted
 from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._parallel.run import check_workers, run_parts
-from ferrospin._sampling.chain import sweep_seconds
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.draws import Draws
 from ferrospin._seeds import RngLike, Seed, draw_seed
 from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.intervals import Floats
 
 METHODS = ("exact", "mcmc")
 _MOST_CHAINS = 2**47  # keeps the sums of cubes in `Pairs` within 64 bits
-_SAMPLES_PER_CHAIN = 2  # a chain's sweeps cost about as much again as its start
+_MOST_HELD = 2**24  # bytes in the outcome of a part
 _MOST_OBSERVED = 256  # chains in a part, when a caller's observables may be large arrays
 
 Observable: TypeAlias = Callable[[NDArray[Any]], ArrayLike]
+#: Runs the chains from some number on, which have these colours to start from, and gives what it tallied.
+Measure: TypeAlias = Callable[[Moves, Seed, int, NDArray[np.uint32]], Steps[Any]]
 
 
 class Outcome(NamedTuple):
     """What a part gives."""
 
     tallied: Any
-    observed: dict[str, list[NDArray[np.float64]]]  #: each observable's values on the starts
+    observed: dict[str, list[Floats]]  #: each observable's values on the starts
     first_start: NDArray[Any]
     r_hat: float | None  #: of the starts, unless they are exact
 
@@ -80,9 +83,9 @@ def check_starts(method: str, steps: int | None, max_sweeps: int | None) -> plan
     return plan.Options(method=method, steps=steps, max_sweeps=_checks.max_sweeps(max_sweeps))
 
 
-def stay(problem: SpinProblem) -> int:
+def stay(problem: SpinProblem, sweeps: int) -> int:
     """The sweeps for which a broken bond or a flipped cluster lasts: until a draw of the right colour."""
-    return min(int(problem.q), SWEEPS)
+    return min(math.ceil(problem.q), sweeps)
 
 
 @dataclass(frozen=True)
@@ -91,25 +94,28 @@ class Chains:
 
     draws: Draws
     moves: Moves
-    make_tally: Callable[..., Tally]
+    measure: Measure
+    sweeps: int
+    held: int  #: the bytes of a chain's outcome
     observables: Mapping[str, Observable]
     dtype: np.dtype[Any] | None  #: of the states that observables get, if not their own
 
     def __call__(self, part: range) -> Steps[Outcome]:
-        spins = np.asarray((yield from uncounted(self.draws(part))).spins)
-        colours = needing_spins(self.draws.model, "a chain").colours(spins)
-        tally = self.make_tally(self.moves, self.draws.seed, part.start, colours)
-        spins.flags.writeable = False
-        observed: dict[str, list[NDArray[np.float64]]] = {name: [] for name in self.observables}
+        rows, spins = (yield from uncounted(self.draws(part))), self.draws.spins
+        starts = np.asarray(rows.spins if spins else rows.bonds)
+        colours = spins.colours(starts) if spins else starts.astype(np.uint32)
+        if self.moves.ground is not None:
+            colours ^= self.moves.ground
+        observed = {}
         for name, observable in self.observables.items():
-            for start in spins:
-                state = np.asarray(start, self.dtype)
-                state.flags.writeable = False
-                observed[name].append(_check_value(name, observable(state)))
-                yield 0
-        while not tally.done:
-            yield tally.run(BUDGET)
-        return Outcome(tally.result, observed, spins[0].copy(), self.draws.plan.r_hat)
+            observed[name] = yield from observe(name, observable, starts, self.dtype)
+        tallied = yield from self.measure(self.moves, self.draws.seed, part.start, colours)
+        return Outcome(tallied, observed, starts[0].copy(), self.draws.plan.r_hat)
+
+    def parts(self, size: int, workers: Workers) -> Iterator[range]:
+        most = self.draws.share(size, workers, 1 + self.sweeps / SWEEPS)
+        most = min(most, _MOST_HELD // (self.held + 1) + 1, _MOST_OBSERVED if self.observables else most)
+        return split(0, size, most)
 
 
 def starts_of(model: Model, size: int, options: Options) -> Draws:
@@ -118,31 +124,64 @@ def starts_of(model: Model, size: int, options: Options) -> Draws:
     return draws_of(model, options.starts._replace(eps=eps), options.seed)
 
 
-def run_chains(
+def chains_job(
     model: Model,
     moves: Moves,
     size: int,
     options: Options,
-    make_tally: Callable[..., Tally],
-    observables: Mapping[str, Observable],
+    measure: Measure,
+    sweeps: int = SWEEPS,
+    held: int = 0,
+    observables: Mapping[str, Observable] | None = None,
     dtype: np.dtype[Any] | None = None,
-) -> Generator[Outcome, None, None]:
+) -> Chains:
+    """For ``size`` chains, if they could end in time."""
+    what, advice = f"size={size} asks for {size * sweeps:,} sweeps", "Lower size, raise workers"
+    _limits.check_duration(size * sweeps * moves.seconds(), what, advice, options.workers, size)
+    return Chains(starts_of(model, size, options), moves, measure, sweeps, held, observables or {}, dtype)
+
+
+def run_chains(job: Chains, options: Options) -> Generator[Outcome, None, None]:
     """Yield the outcome of each part, in order. Parts depend on ``workers``: combine them exactly."""
-    workers = options.workers
-    seconds, what = size * SWEEPS * sweep_seconds(model), f"size={size} asks for {size * SWEEPS:,} sweeps"
-    _limits.check_duration(seconds, what, "Lower size, raise workers", workers, size)
-    draws = starts_of(model, size, options)
-    most = draws.share(size, workers, _SAMPLES_PER_CHAIN)
-    parts = split(0, size, min(most, _MOST_OBSERVED) if observables else most)
-    job = Chains(draws, moves, make_tally, observables, dtype)
+    size = options.size or 0
     with (
         Progress(options.progress, size, "chains") as progress,
-        closing(run_parts(job, parts, workers, progress)) as outcomes,
+        closing(run_parts(job, job.parts(size, options.workers), options.workers, progress)) as outcomes,
     ):
         yield from outcomes
 
 
-def _check_value(name: str, value: ArrayLike) -> NDArray[np.float64]:
+def counted(make_tally: Callable[..., Tally], *arguments: Any) -> Steps[Any]:
+    """A `Measure`, once it has the first argument."""
+    tally = make_tally(*arguments)
+    while not tally.done:
+        yield tally.run(BUDGET)
+    return tally.result
+
+
+def observe(
+    name: str, observable: Observable, states: NDArray[Any], dtype: np.dtype[Any] | None
+) -> Steps[list[Floats]]:
+    """A caller's function of each state."""
+    states.flags.writeable, values = False, []
+    for row in states:
+        state = np.asarray(row, dtype)
+        state.flags.writeable = False
+        values.append(_check_value(name, observable(state)))
+        yield 0
+    return values
+
+
+def stacked(name: str, values: list[Floats], shape: tuple[int, ...] | None = None) -> Floats:
+    """``shape`` is that of the function's earlier values, if it had any."""
+    shape = values[0].shape if shape is None else shape
+    for value in values:
+        if value.shape != shape:
+            raise ValueError(f"the observable {name!r} returned shape {shape}, and then {value.shape}")
+    return np.array(values)
+
+
+def _check_value(name: str, value: ArrayLike) -> Floats:
     array = np.asarray(value)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"the observable {name!r} must return real numbers, not {value!r}")

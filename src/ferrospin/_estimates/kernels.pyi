@@ -11,13 +11,16 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.values import Values
 from ferrospin._seeds import Seed
 
+KINDS: int
 SWEEPS: int
 
 @disjoint_base
 class Tally(Kernel):
     @property
     def result(self) -> Any: ...
-    def __init__(self, moves: Moves, seed: Seed, first: int, starts: NDArray[np.uint32]) -> None: ...
+    def __init__(
+        self, moves: Moves, seed: Seed, first: int, starts: NDArray[np.uint32], sweeps: int
+    ) -> None: ...
 
 @disjoint_base
 class Counts(Tally):
@@ -40,16 +43,19 @@ class Pairs(Counts):
     ) -> None: ...
 
 @disjoint_base
-class Moments(Tally):
+class Readings(Tally):
     def __init__(
         self,
         moves: Moves,
         seed: Seed,
         first: int,
         starts: NDArray[np.uint32],
-        signed_spins: bool,
-        surveyed: int,
+        sweeps: int,
+        series: bool,
+        signed_spins: bool | None,
+        arrays: dict[str, NDArray[Any]],
     ) -> None: ...
+    def take_states(self) -> int: ...
 
 @disjoint_base
 class Annealer(Kernel):

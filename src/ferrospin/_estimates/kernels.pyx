@@ -1,6 +1,10 @@
 """The compiled parts of this package."""
 
-include "rare_flips.pyx"
 include "tallies.pyx"
+include "rare_flips.pyx"
+include "moments.pyx"
+include "waves.pyx"
+include "cluster_shapes.pyx"
+include "readings.pyx"
 include "annealer.pyx"
 include "cooling.pyx"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ferrospin._errors import NotCoalescedError
-from ferrospin._estimates.observables import estimate
+from ferrospin._estimates.averages import estimate
 from ferrospin._models.model import Model, needing_spins
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate

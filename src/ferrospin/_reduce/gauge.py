@@ -25,6 +25,23 @@ def gauge(problem: SpinProblem) -> Reduction | None:
     return Reduction(problem._replace(coupling=strength), lift)
 
 
+def ground_state(problem: SpinProblem) -> NDArray[np.uint32]:
+    """Colours that satisfy every edge of a ferromagnet with its ghost, and agree with its fixed vertices."""
+    flipped = _search(problem)[0] < 0 if problem.has_negative_couplings() else False
+    return np.asarray(flipped | (problem.pinned() < 0), np.uint32)
+
+
+def in_gauge(problem: SpinProblem, flipped: NDArray[np.uint32]) -> SpinProblem:
+    """The couplings after flipping those vertices. Fixed ones must end at colour 0. Fields are dropped."""
+    if not flipped.any():
+        return problem
+    u, v = problem.graph.edges.T
+    coupling = np.where(flipped[u] == flipped[v], problem.coupling, -problem.coupling)
+    alike = len(coupling) and (coupling == coupling[0]).all()
+    fixed = dict.fromkeys(problem.fixed, 0)
+    return problem._replace(coupling=float(coupling[0]) if alike else coupling, field=(), fixed=fixed)
+
+
 def describe_frustration(original: SpinProblem, pinned: SpinProblem) -> str:
     """Why there is no gauge for the problem that pinning left, in the labels of the original."""
     (_, cycle), ghost = _search(pinned), pinned.ghost

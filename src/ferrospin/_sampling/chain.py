@@ -14,8 +14,9 @@ from ferrospin._engines.kernels import BUDGET, Recording
 from ferrospin._engines.plan import Options
 from ferrospin._errors import NotCoalescedError, warn
 from ferrospin._graph.values import Given
-from ferrospin._models.model import Model, Spins, needing_spins
+from ferrospin._models.model import Model, Spins, needing_spins, spins_of
 from ferrospin._parallel.kernels import ForkWarning, Lock
+from ferrospin._reduce.standard import ferromagnet
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.samples import Samples
@@ -55,16 +56,18 @@ class Chain:
 
     Parameters
     ----------
-    model : Ising or Potts
+    model : Ising, Potts or RandomCluster
     rng : None, int, numpy.random.Generator, ...
         As for ``sample``, whose first sample for the same seed is the start.
     spins : array of shape (n,), {label: spin} dict or Series, optional
         A start of your own. Nothing is then proven about the states.
     max_sweeps : int, optional
         As for ``sample``; it caps the search for the start, which is then exact or an error.
-    update : {"auto", "swendsen-wang", "heat-bath"}
-        A sweep recolours whole clusters, or draws each vertex in turn given its neighbours. ``"auto"`` is the
-        first for a ferromagnet, and both, one after the other, for any other model.
+    update : {"auto", "swendsen-wang", "wolff", "heat-bath"}
+        A sweep recolours all clusters; or single clusters of a ferromagnet, enough to recolour each vertex
+        about twice; or draws each vertex in turn given its neighbours. ``"auto"`` is the first for a
+        ferromagnet, and the last and then the first for any other model. A ``RandomCluster`` has only the
+        first, in Chayes and Machta's form for any q.
 
     Examples
     --------
@@ -77,7 +80,7 @@ class Chain:
     """
 
     __module__ = "ferrospin"
-    __slots__ = ("_fork_warning", "_kernel", "_lock", "_moves", "_origin", "_spins")
+    __slots__ = ("_fork_warning", "_kernel", "_last", "_lock", "_moves", "_origin", "_spins")
 
     def __init__(
         self,
@@ -89,9 +92,10 @@ class Chain:
         update: str = "auto",
     ) -> None:
         _checks.uninitialised(self, "_origin")
-        needing_spins(model, "Chain")
         update, seed = _checks.choice("update", update, UPDATES), draw_seed(rng)
+        self._moves = moves_of(model, update)
         if spins is not None:
+            needing_spins(model, "Chain(spins=...)")
             self._start(_Origin(model, seed, None, update), spins, 0)
         else:
             draws = _starts(model, max_sweeps, seed)
@@ -100,25 +104,27 @@ class Chain:
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
 
     def __getstate__(self) -> tuple[Any, ...]:
-        spins, sweeps = self._lock.holding(lambda: (self.spins, self._kernel.sweeps))
+        spins, sweeps = self._lock.holding(lambda: (self._record(1, 0)[0], self._kernel.sweeps))
         return *self._origin[:3], spins, sweeps, *self._origin[3:]
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         model, seed, error_bound, spins, sweeps, *rest = state
-        self._start(_Origin(model, seed, error_bound, *rest), spins, sweeps)
+        origin = _Origin(model, seed, error_bound, *rest)
+        self._moves = moves_of(model, origin.update)
+        self._start(origin, spins, sweeps)
 
-    def _start(self, origin: _Origin, spins: Given, sweeps: int) -> None:
-        self._spins, self._moves = needing_spins(origin.model, "Chain"), moves_of(origin.model, origin.update)
-        start = _check_start(origin.model, self._spins, self._moves.problem.fixed, spins)
+    def _start(self, origin: _Origin, state: Any, sweeps: int) -> None:
+        self._spins = spins = spins_of(origin.model)
+        if spins:
+            state = spins.colours(_check_start(origin.model, spins, self._moves.problem.fixed, state))
         self._origin, self._lock, self._fork_warning = origin, Lock(_TORN), ForkWarning()
-        self._kernel, _ = self._moves.chain(origin.seed)
-        self._kernel.load(self._spins.colours(start), sweeps)
+        self._kernel, self._last = self._moves.chain(origin.seed)
+        self._kernel.load(state, sweeps)
 
     @property
-    def spins(self) -> NDArray[Any]:
-        """A copy of the present state, of shape ``(n,)``."""
-        state: NDArray[Any] = self._lock.holding(self._record, 1, 0)[0]
-        return state
+    def spins(self) -> Any:
+        """A copy of the present state, of shape ``(n,)``. ``None`` for a ``RandomCluster``."""
+        return self._lock.holding(self._record, 1, 0)[0] if self._spins else None
 
     def step(self, sweeps: int = 1) -> None:
         """Move on by so many sweeps."""
@@ -127,35 +133,45 @@ class Chain:
         self._fork_warning.check()
         self._lock.holding(self._move, 1, sweeps, None)
 
-    def run(self, size: int, thin: int = 1) -> Samples:
+    def run(self, size: int, thin: int = 1, *, bonds: bool = False) -> Samples:
         """Move on by ``size * thin`` sweeps, and return the state after every ``thin`` of them.
 
-        The result's ``method`` is ``"swendsen-wang"``, or ``"heat-bath"`` for that ``update``, which marks
-        its rows as dependent. Its ``error_bound`` holds for each row alone, and is ``None`` unless the start
-        was exact.
+        The result's ``method`` is ``"swendsen-wang"``, or the ``update`` that was named, which marks its rows
+        as dependent. Its ``error_bound`` holds for each row alone, and is ``None`` unless the start was
+        exact. ``bonds`` is as for ``sample``, and does not change the spins.
         """
         model, seed, error_bound, _, r_hat = self._origin
-        size, updates = _checks.integer("size", size), self._moves.updates()
-        _limits.OUTPUT.check(size * (model.graph.n * self._spins.dtype.itemsize + 8), f"size={size} needs")
+        size, updates, spins = _checks.integer("size", size), self._moves.updates(), self._spins
+        if bonds := bool(bonds) or not spins:
+            ferromagnet(model, "bonds=True")
+        row = (model.graph.n * spins.dtype.itemsize if spins else 0) + model.graph.m * bonds + 8
+        _limits.OUTPUT.check(size * row, f"size={size} needs")
         thin = _checks.integer("thin", thin, 1, _MOST_SWEEPS // max(size, updates, 1))
         self._check_duration(size * thin)
         work = np.full(size, thin * updates, np.int64)
+        opened = np.empty((size, model.graph.m), bool) if bonds and spins else None
         self._fork_warning.check()
-        spins = self._lock.holding(self._record, size, thin)
-        return Samples(model, spins, None, work, self._moves.name, error_bound, seed, 0, r_hat=r_hat)
+        states = self._lock.holding(self._record, size, thin, opened)
+        rows = (states, opened) if spins else (None, states)
+        return Samples(model, *rows, work, self._moves.name, error_bound, seed, 0, r_hat=r_hat)
 
     def _check_duration(self, sweeps: int) -> None:
-        seconds = sweeps * sweep_seconds(self._origin.model)
+        seconds = sweeps * self._moves.seconds()
         if seconds > 1:  # a loop over single sweeps should not pay for reading the limit
             _limits.check_duration(seconds, f"that is {sweeps:,} sweeps", "Ask for fewer")
 
-    def _record(self, size: int, thin: int) -> NDArray[Any]:
-        states = np.empty((size, self._origin.model.graph.n), self._spins.dtype)
-        self._move(size, thin, states)
-        return states
+    def _record(self, size: int, thin: int, bonds: NDArray[np.bool_] | None = None) -> NDArray[Any]:
+        """Rows of spins, or of a ``RandomCluster``'s bonds."""
+        graph, spins = self._origin.model.graph, self._spins
+        states = np.empty((size, graph.n if spins else graph.m), spins.dtype if spins else np.int8)
+        self._move(size, thin, states, bonds)
+        return states if spins else states.view(bool)
 
-    def _move(self, size: int, thin: int, states: NDArray[Any] | None) -> None:
-        recording = Recording(self._kernel, size, thin, states, self._spins)
+    def _move(
+        self, size: int, thin: int, states: NDArray[Any] | None, bonds: NDArray[np.bool_] | None = None
+    ) -> None:
+        observed = None if bonds is None else (bonds, self._moves.bonds(self._last, self._origin.seed))
+        recording = Recording(self._kernel, size, thin, states, self._spins, None, observed)
         while not recording.done:
             recording.run(BUDGET)
 
@@ -172,11 +188,6 @@ def _starts(model: Model, max_sweeps: int | None, seed: Seed) -> Draws:
             raise
         warn(f'this Chain starts from a sample of method="mcmc", so nothing is proven about it: {refusal}')
     return draws_of(model, Options(method="mcmc"), seed)
-
-
-def sweep_seconds(model: Model) -> float:
-    """The least time that a sweep could take."""
-    return (model.graph.n + model.graph.m + 32) * 5e-10
 
 
 def _check_start(model: Model, spins: Spins, fixed: Mapping[int, int], given: Given) -> NDArray[Any]:

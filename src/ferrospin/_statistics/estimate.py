@@ -112,7 +112,7 @@ class Estimate:
         return self.value
 
     def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec else repr(self)
+        return format(float(self), spec) if spec else str(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)
@@ -138,15 +138,27 @@ class Estimate:
         values = show(formatter={"float": lambda entry: _beside(margin, _decimal(entry))})
         return f"{values} +- {_text(margin, 2, ROUND_CEILING)} at most"
 
+    def _standing(self) -> str:
+        return "exact" if self.exact else "proven" if self.proven else "approximate"
+
+    def __str__(self) -> str:
+        from ferrospin._statistics.tables import as_text
+
+        return repr(self) if isinstance(self.value, float) else as_text({"": self})
+
+    def _repr_html_(self) -> str:
+        from ferrospin._statistics.tables import as_html
+
+        return as_html({self._about or "": self})
+
     def __repr__(self) -> str:
         if isinstance(self.value, float):
             value, low, high = self._texts()
             found = value if self.exact else f"{value} in [{low}, {high}]"
         else:
             found = self._array_text().replace("\n", "")
-        standing = "exact" if self.exact else "proven" if self.proven else "approximate"
         about = f", of={self._about!r}" if self._about else ""
-        return f"Estimate({found}, {standing}, method={self.method!r}{about})"
+        return f"Estimate({found}, {self._standing()}, method={self.method!r}{about})"
 
 
 def _log(value: Any) -> Any:

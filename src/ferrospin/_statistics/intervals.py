@@ -14,7 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 #: Value, low, high and standard error, as `Estimate` takes them.
 Summary: TypeAlias = tuple[Floats, Floats, Floats, Floats]
 
-_MOST_GROUPS = 256
+_MOST_GROUPS, _FEWEST_GROUPS, _MOST_SUMS = 256, 32, 2**21
 _UNDERCOUNT = 2  # rare states may be this many times as likely as those that were listed
 
 
@@ -51,7 +51,8 @@ class Groups:
     def __init__(self, size: int, first: Floats) -> None:
         self.shape = first.shape
         self._first, self._added = first, 0
-        self._sums = np.zeros((min(size, _MOST_GROUPS), *first.shape))
+        most = min(max(_MOST_SUMS // (first.size + 1), _FEWEST_GROUPS), _MOST_GROUPS)
+        self._sums = np.zeros((min(size, most), *first.shape))
 
     def add(self, values: Floats) -> None:
         turns = np.arange(self._added, self._added + len(values))
@@ -84,6 +85,22 @@ class Groups:
                 value, low, high = np.where(stderr > 0, (value, low, high), unvaried)
         low, high = np.where(np.isnan(low) | np.isnan(high), (least, most), (low, high))
         return value.clip(least, most), low.clip(least, most), high.clip(least, most), stderr
+
+    def bounded(
+        self, of: Callable[[Floats], Floats], step: Floats, least: ArrayLike, most: ArrayLike, delta: float
+    ) -> Summary:
+        """A function of the means that has limits. One visit to a rare state moves the means by ``step``."""
+        means, missed = self._first + self._sums.sum(axis=0) / self._added, _missed_visits(delta) * step
+        with np.errstate(all="ignore"):
+            plain, (value, stderr, skew) = of(means), _jackknife(*self._replicates(of))
+            up, down = of(means + missed) - plain, of(means - missed) - plain
+            reach = -np.fmin(up, down), np.fmax(up, down)
+            varied = value, *_student(value, stderr, skew, len(self._sums), delta, reach)
+            unvaried = plain, *_unvaried(plain, least, most, self._added, delta)
+            value, low, high = np.where(stderr > 0, varied, unvaried)
+        unknown = np.isnan(low) | np.isnan(high) | (~(stderr > 0) & np.isinf(most))
+        low, high = np.where(unknown, least, low), np.where(unknown, most, high)
+        return np.clip(value, least, most), np.clip(low, least, most), np.clip(high, least, most), stderr
 
     def _replicates(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, NDArray[np.int64]]:
         size, groups, total = self._added, len(self._sums), self._sums.sum(axis=0)

@@ -8,6 +8,8 @@ cdef class Markov:
     cdef vertex_t n
     cdef uint32_t colours
     cdef uint32_t* colour
+    cdef vertex_t* root  # NULL unless a sweep leaves free clusters
+    cdef vertex_t held   # NO_VERTEX if none of them is the ghost's
     cdef list arrays  # owns what the pointers point to
     cdef Seed seed
     cdef readonly uint64_t sweeps

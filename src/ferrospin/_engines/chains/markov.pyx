@@ -4,6 +4,8 @@ Invariants:
 - `colour` changes only at the end of a sweep, all at once.
 - A sweep's random numbers depend on the seed, the chain's index and `sweeps` alone. So those and `colour`
   are the whole state, unless the chain keeps hotter copies.
+- A sweep may leave *free clusters*: all but the ghost's have just taken a colour at random. Then `root[v]` is
+  the smallest vertex of v's cluster, and `held` is that of the ghost's.
 """
 
 import numpy as np
@@ -12,6 +14,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memmove
 
 from ferrospin._rng cimport as_seed
+from ferrospin._types cimport NO_VERTEX
 
 
 cdef void* keep(list arrays, array) except? NULL:
@@ -26,6 +29,7 @@ cdef class Markov:
     def __init__(self, n, colours, tuple seed):
         self.n, self.colours, self.arrays = n, colours, []
         self.seed = as_seed(seed)
+        self.held = NO_VERTEX
         self.colour = <uint32_t*>keep(self.arrays, np.zeros(n, np.uint32))
 
     def load(self, colour, uint64_t sweeps):

@@ -19,13 +19,13 @@ from ferrospin._types cimport edge_t, vertex_t
 cdef class Reflection(HeatBath):
     """It keeps its state as a heat bath of one rung does, and sweeps in its own way."""
 
-    cdef vertex_t* root
-    cdef double* gain  # in log weight, if a root's cluster is mirrored; then whether it is
+    cdef vertex_t* leader
+    cdef double* gain  # in log weight, if a leader's cluster is mirrored; then whether it is
     cdef uint32_t mirror
 
     def __init__(self, wiring, tuple seed):
         HeatBath.__init__(self, wiring, seed)
-        self.root = <vertex_t*>keep(self.arrays, np.empty(self.n, np.int32))
+        self.leader = <vertex_t*>keep(self.arrays, np.empty(self.n, np.int32))
         self.gain = <double*>keep(self.arrays, np.empty(self.n))
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
@@ -36,7 +36,7 @@ cdef class Reflection(HeatBath):
         if self.position == 0:
             self.sequence = open_sequence(self.stream, self.sweeps)
             self.mirror = 1 if self.colours == 2 else next_below(&self.sequence, self.colours)
-            make_singletons(self.root, self.n)
+            make_singletons(self.leader, self.n)
         while self.position < self.free_count:
             budget[0] -= 1 + self.choose_bonds(self.free[self.position])
             self.position += 1
@@ -62,21 +62,21 @@ cdef class Reflection(HeatBath):
             rate = self.sites.weight[arc] * self.sites.unit[w]
             if w > v and self.colour[w] == (own if rate > 0 else image):
                 if next_uniform(&self.sequence) < -expm1(-fabs(rate)):
-                    unite(self.root, v, w)
+                    unite(self.leader, v, w)
         return end - start
 
     cdef inline void mirror_clusters(self) noexcept nogil:
-        """A root is the first vertex of its cluster."""
+        """A leader is the first vertex of its cluster."""
         cdef const double* cost
         cdef vertex_t i, v
-        flatten(self.root, self.n)
+        flatten(self.leader, self.n)
         for i in range(self.free_count):
             v = self.free[i]
             cost, self.gain[v] = self.sites.cost + self.sites.q * v, 0
-            self.gain[self.root[v]] += cost[self.colour[v]] - cost[self.image(self.colour[v])]
+            self.gain[self.leader[v]] += cost[self.colour[v]] - cost[self.image(self.colour[v])]
         for i in range(self.free_count):
             v = self.free[i]
-            if self.root[v] == v:
+            if self.leader[v] == v:
                 self.gain[v] = toss(next_word(&self.sequence), self.gain[v])
-            if self.gain[self.root[v]] and self.image(self.colour[v]) != self.colour[v]:
+            if self.gain[self.leader[v]] and self.image(self.colour[v]) != self.colour[v]:
                 recolour(&self.sites, self.replicas[0], v, self.image(self.colour[v]))

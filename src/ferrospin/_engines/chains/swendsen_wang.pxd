@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ferrospin._engines.chains.percolation cimport Ends
 from ferrospin._rng cimport Sequence, Stream
@@ -7,7 +7,6 @@ from ferrospin._types cimport edge_t, threshold_t, vertex_t
 
 cdef class SwendsenWang(Markov):
     cdef vertex_t own            # the model's vertices: all but the ghost
-    cdef vertex_t held           # NO_VERTEX if there is no ghost
     cdef edge_t m
     cdef bint alike              # all edges share threshold[0]
     cdef const Ends* ends
@@ -18,7 +17,7 @@ cdef class SwendsenWang(Markov):
     cdef uint64_t* bonds
     cdef uint64_t* unsatisfied
     cdef bint known              # `unsatisfied` is that of the present colours
-    cdef vertex_t* root
+    cdef bint keeping            # a bond stays if its ends are restarted with different colours
     cdef uint8_t* flip
     cdef list rate_arrays
 
@@ -27,6 +26,7 @@ cdef class SwendsenWang(Markov):
     cdef edge_t hooked           # words of edges that have had their first pass in this sweep
     cdef edge_t joined           # and their second
 
+    cdef void observe(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil
     cdef const uint64_t* find_unsatisfied(self) noexcept nogil
     cdef void choose_bonds(self, edge_t end) noexcept nogil
     cdef void flip_clusters(self) noexcept nogil

@@ -5,14 +5,13 @@ then flipped or recoloured at random. That keeps the distribution whatever the s
 
 Invariants:
 - The fixed vertices, the ghost among them, count as one cluster, which keeps its colours.
-- Between sweeps, `root[v]` is the smallest vertex of v's cluster in the last one, and `held` is that of
-  the ghost's.
+- Between sweeps, `bonds` are those of the last one, and their clusters are free.
 """
 
 import numpy as np
 
 from libc.math cimport exp, expm1, fabs
-from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, UINT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 
 from ferrospin._connectivity.union_find cimport find_root, flatten, make_singletons, unite
 from ferrospin._engines.chains.percolation cimport (
@@ -96,6 +95,12 @@ cdef class SwendsenWang(Markov):
         budget[0] -= 16 + self.n
         return True
 
+    cdef void observe(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
+        """Draw bonds and clusters for the state of another chain, in one whole sweep."""
+        cdef int64_t budget = INT64_MAX
+        self.restart(colour, index, sweeps)
+        self.sweep(&budget)
+
     cdef double excess(self) noexcept nogil:
         cdef const uint64_t* broken = self.find_unsatisfied()
         cdef edge_t word, unsatisfied = 0
@@ -135,6 +140,8 @@ cdef class SwendsenWang(Markov):
                 chosen &= ~self.unsatisfied[word]
             else:
                 chosen &= ~(differing(self.colour, self.ends + first, chosen) ^ self.opposed[word])
+            if self.keeping:
+                chosen |= differing(self.colour, self.ends + first, self.bonds[word])
             hook_bonds(self.root, self.ends + first, chosen)
             self.bonds[word] = chosen
         self.sequence, self.hooked = sequence, end

@@ -76,7 +76,7 @@ def test_a_missing_size_is_asked_for_only_where_it_is_needed(call):
 
 
 def test_a_long_sum_gives_way_to_chains_unless_they_would_need_it_too(monkeypatch):
-    monkeypatch.setattr("ferrospin._estimates.local._CHEAP", 0)
+    monkeypatch.setattr("ferrospin._estimates.marginals._CHEAP", 0)
     assert not fs.correlations(fs.Ising(fs.lattice((6, 6), False), coupling=0.3), 10, rng=1).exact
     assert fs.correlations(glass((6, 6), 0.3, periodic=False), 10, rng=1).exact
 

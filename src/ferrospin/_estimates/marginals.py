@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _limits
 from ferrospin._engines.chains.moves import Moves, moves_of
-from ferrospin._estimates.chains import Options, check_options, run_chains, starts_of, stay
+from ferrospin._estimates.chains import (
+    Options,
+    chains_job,
+    check_options,
+    counted,
+    run_chains,
+    starts_of,
+    stay,
+)
 from ferrospin._estimates.kernels import SWEEPS, Colours, Pairs, Tally
 from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._graph.graph import Graph
@@ -220,10 +228,12 @@ def _sampled(
             f"size is needed, since {why}. Pass the number of chains to run, such as size=1000."
         )
     sums = np.zeros((3, len(least)), np.int64)
-    with closing(run_chains(model, moves, size, options, tally, {})) as outcomes:
+    job = chains_job(model, moves, size, options, partial(counted, tally))
+    with closing(run_chains(job, options)) as outcomes:
         for outcome in outcomes:
             sums += outcome.tallied
-    return outcome.estimate(bounded_mean(sums, size, SWEEPS, stay(moves.problem), least, most, options.delta))
+    lasting = stay(moves.problem, SWEEPS)
+    return outcome.estimate(bounded_mean(sums, size, SWEEPS, lasting, least, most, options.delta))
 
 
 def _mapped(found: Estimate, change: Callable[[Floats], Floats], slope: float | None = None) -> Estimate:

@@ -1,0 +1,79 @@
+"""Estimates as tables, in text and in a notebook."""
+
+from collections.abc import Iterator, Mapping
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ferrospin._statistics.estimate import Estimate
+
+_HEADINGS = ("", "value", "low", "high", "stderr")
+_FIRST, _LAST = 6, 3  # entries that are shown of a long array
+
+
+class Estimates(dict[str, Estimate]):
+    """A dict that shows as a table. Its pickle is that of a plain dict."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+    def __str__(self) -> str:
+        return as_text(self) if self._is_table() else repr(self)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self) if self._is_table() else None
+
+    def _is_table(self) -> bool:
+        """Its owner may have put anything in it."""
+        return bool(self) and all(isinstance(each, Estimate) for each in self.values())
+
+
+def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
+    """One number of an estimate, and its name, such as ``wrapping[1]``."""
+    if isinstance(estimate.value, float):
+        return str(name), estimate
+    index = np.unravel_index(flat, estimate.value.shape)
+    value, low, high, stderr = (getattr(estimate, column)[index] for column in _HEADINGS[1:])
+    one = Estimate(value, low, high, stderr, estimate.exact, estimate.method, estimate.proven)
+    return f"{name}[{', '.join(map(str, index))}]", one
+
+
+def as_text(estimates: Mapping[str, Estimate]) -> str:
+    rows = [_HEADINGS, *_rows(estimates)]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for name, *cells in rows)
+    return "\n".join([*lines, _caption(estimates)])
+
+
+def as_html(estimates: Mapping[str, Estimate]) -> str:
+    head = "".join(f"<th>{heading}</th>" for heading in _HEADINGS)
+    body = "".join(
+        f'<tr><th style="text-align: left">{escape(name)}</th><td>{"</td><td>".join(cells)}</td></tr>'
+        for name, *cells in _rows(estimates)
+    )
+    caption = f'<caption style="caption-side: bottom">{escape(_caption(estimates))}</caption>'
+    # The classes keep a notebook from reading a name between dollar signs as a formula.
+    table = '<table class="tex2jax_ignore mathjax_ignore">'
+    return f"{table}{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _rows(estimates: Mapping[str, Estimate]) -> Iterator[tuple[str, ...]]:
+    for name, estimate in estimates.items():
+        size = int(np.size(estimate.value))
+        long = size > _FIRST + _LAST + 1
+        for flat in (*range(_FIRST), *range(size - _LAST, size)) if long else range(size):
+            if long and flat == size - _LAST:
+                yield f"({size - _FIRST - _LAST:,} more)", "", "", "", ""
+            label, one = entry(name, estimate, flat)
+            yield label, *one._texts(), f"{one.stderr:.2g}"
+
+
+def _caption(estimates: Mapping[str, Estimate]) -> str:
+    """What is proven, and how the numbers were found."""
+    notes = (
+        f"{each._standing()}, method={each.method!r}"
+        + ("" if each.r_hat is None else f", r_hat={each.r_hat:.4g}")
+        for each in estimates.values()
+    )
+    return "; ".join(dict.fromkeys(notes))
