@@ -6,6 +6,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ferrospin._statistics.estimate import Estimate
 
 
@@ -61,6 +63,8 @@ def _finite(value: Any) -> Any:
     """JSON has no infinity and no NaN, so they become null."""
     if isinstance(value, dict):
         return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return _finite(value.tolist())
     if isinstance(value, list):
         return [_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -48,7 +48,7 @@ class Spectrum:
         for colour in np.flatnonzero(np.bincount(colours.ravel())):
             total += self._power(colours == colour)
             check_in()
-        return (self._q * total - self._filled) / (self._q - 1)
+        return np.asarray((self._q * total - self._filled) / (self._q - 1))
 
     def readings(self, power: Complexes) -> dict[str, Floats]:
         """A step that no two sites make has a correlation of NaN."""

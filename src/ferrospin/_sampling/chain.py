@@ -152,8 +152,8 @@ class Chain:
         opened = np.empty((size, model.graph.m), bool) if bonds and spins else None
         self._fork_warning.check()
         states = self._lock.holding(self._record, size, thin, opened)
-        rows = (states, opened) if spins else (None, states)
-        return Samples(model, *rows, work, self._moves.name, error_bound, seed, 0, r_hat=r_hat)
+        kept, opened = (states, opened) if spins else (None, states)
+        return Samples(model, kept, opened, work, self._moves.name, error_bound, seed, 0, r_hat=r_hat)
 
     def _check_duration(self, sweeps: int) -> None:
         seconds = sweeps * self._moves.seconds()

@@ -54,7 +54,8 @@ class WolffPlan(NamedTuple):
 def worth_a_pilot(problem: SpinProblem) -> bool:
     """No bond is so strong that it seldom breaks, and no field or sign hides the order from m."""
     plain = problem.is_symmetric() and not problem.has_negative_couplings() and problem.q >= 2
-    return plain and problem.graph.n >= _FEWEST_VERTICES and np.max(problem.coupling, initial=0) <= _MOST_RATE
+    strongest = float(np.max(problem.coupling, initial=0))
+    return plain and problem.graph.n >= _FEWEST_VERTICES and strongest <= _MOST_RATE
 
 
 def plan_wolff(problem: SpinProblem) -> WolffPlan:
