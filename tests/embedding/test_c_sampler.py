@@ -42,6 +42,19 @@ def test_new_couplings_go_on_with_the_numbering(api, side):
         assert agrees_with_sample(sampler, graph.edges, coupling, size=3)
 
 
+@pytest.mark.parametrize("field", [None, -0.004])
+@pytest.mark.parametrize("leaves", [0, 1000])
+def test_it_chooses_the_engine_and_sums_out_as_sample_does(api, leaves, field):
+    edges = [*LATTICE.edges.tolist(), *((v // 2, v) for v in range(LATTICE.n, LATTICE.n + leaves))]
+    uneven = np.random.default_rng(1).exponential(1, len(edges))
+    sampler, engines = CSampler(api, LATTICE.n + leaves, edges, 0.3, field), set()
+    for coupling in 0.01, 0.4, 0.01 * uneven, 0.3 * uneven, np.full(len(edges), 0.01), 0.0:
+        assert sampler.set_couplings(coupling) == Status.OK
+        assert agrees_with_sample(sampler, edges, coupling, field or 0.0, size=3, budget=50)
+        engines.add(fs.sample(fs.Ising(edges, coupling=coupling, field=field or 0.0), 0).engine)
+    assert engines == {"sweep", "arrivals"}
+
+
 def test_spins_match_enumeration_before_and_after_each_change(api):
     sparse = np.array([0.0, 0.0, -0.0, -0.7, -0.3])
     model, before = {"coupling": 0.3, "field": 0.0}, {"coupling": 0.36, "field": 0.0}

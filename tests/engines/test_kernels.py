@@ -17,6 +17,12 @@ def ferromagnet(strength):
     return fs.Ising(GRID, coupling=strength * np.linspace(0.5, 1.5, GRID.m), field=0.01, fixed={7: 1})
 
 
+def branched(strength):
+    """With enough edges to be summed out."""
+    leaves = [(v % GRID.n, v) for v in range(GRID.n, 1100)]
+    return fs.Ising([*GRID.edges.tolist(), *leaves], coupling=strength)
+
+
 def glass(strength):
     return fs.Ising(GRID, coupling=0.9 * strength * SIGNS, field=0.01)
 
@@ -33,6 +39,8 @@ def potts_glass(strength):
 
 CASES = {
     "sweep": (ferromagnet, {}),
+    "arrivals": (ferromagnet, {"engine": "arrivals"}),
+    "summed": (branched, {"engine": "sweep"}),
     "random scan": (ferromagnet, {"scan": "random"}),
     "single spin": (glass, {"engine": "single-spin"}),
     "colour sets": (potts_glass, {"engine": "single-spin"}),
@@ -40,7 +48,7 @@ CASES = {
     "glauber": (ferromagnet, {"method": "glauber", "steps": 1000}),
     "jerrum-sinclair": (ferromagnet, {"method": "jerrum-sinclair", "steps": 20_000}),
 }
-EXACT = ["sweep", "random scan", "single spin", "colour sets", "blocks"]
+EXACT = ["sweep", "arrivals", "summed", "random scan", "single spin", "colour sets", "blocks"]
 
 
 def kernel_for(name, strength=0.4, **more):

@@ -5,12 +5,14 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
+from ferrospin._engines.arrivals.torus import Torus
 from ferrospin._engines.chains.wiring import Wiring
 from ferrospin._engines.chains.wolff_plan import WolffPlan
 from ferrospin._engines.spins.block_tables import BlockTables
 from ferrospin._engines.spins.free_part import FreePart
 from ferrospin._models.model import Spins
 from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.kernels import Sums
 from ferrospin._reduce.reduction import Reduction
 from ferrospin._seeds import Seed
 
@@ -38,6 +40,26 @@ class SweepScan(Engine): ...
 
 @disjoint_base
 class SweepMeeting(Engine): ...
+
+def is_weak(problem: SpinProblem) -> bool: ...
+def expected_arrivals(problem: SpinProblem) -> float: ...
+
+@final
+class Source:
+    def __init__(self, problem: SpinProblem, torus: Torus | None = None) -> None: ...
+    def set_couplings(self, problem: SpinProblem, torus: Torus | None = None) -> None: ...
+    @property
+    def expected(self) -> float: ...
+
+@final
+class Arrivals(Engine):
+    def __init__(
+        self, reduction: Reduction, max_sweeps: int | None = None, torus: Torus | None = None
+    ) -> None: ...
+
+@disjoint_base
+class Summed(Engine):
+    def __init__(self, reduction: Reduction, sums: Sums, core: Engine) -> None: ...
 
 @disjoint_base
 class SingleSpin(Engine): ...

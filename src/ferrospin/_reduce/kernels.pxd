@@ -3,6 +3,8 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from ferrospin._rng cimport Seed
 from ferrospin._types cimport vertex_t
 
+include "sums.pxd"
+
 
 # A sample on its way back to the model. Both arrays have room for every vertex of every problem on the way.
 cdef struct Sample:

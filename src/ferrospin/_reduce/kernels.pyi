@@ -1,9 +1,12 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from ferrospin._graph.graph import Graph
 from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.low_degree import Removals
 
 @disjoint_base
 class Lift:
@@ -26,7 +29,17 @@ class CloseUnsatisfied(Lift):
     def __init__(self, problem: SpinProblem, edges: NDArray[np.intp]) -> None: ...
 
 def find_flips(graph: Graph, edge_sign: NDArray[np.int8]) -> tuple[NDArray[np.int8], list[int]]: ...
-def sum_series_parallel(problem: SpinProblem) -> tuple[Graph, NDArray[np.float64], float]: ...
+def find_removals(
+    graph: Graph, ghost: int | None, stars: bool
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.bool_]]: ...
+
+@final
+class Sums:
+    def __init__(self, removals: Removals, problem: SpinProblem) -> None: ...
+    @property
+    def core(self) -> SpinProblem: ...
+    def set_couplings(self, problem: SpinProblem) -> None: ...
+    def log_factor(self) -> float: ...
 
 @disjoint_base
 class WeightedGraph:

@@ -3,6 +3,7 @@
 include "lifts.pyx"
 include "flips.pyx"
 include "series_parallel.pyx"
+include "sums.pyx"
 include "contraction/weighted_graph.pyx"
 include "contraction/forests.pyx"
 include "contraction/growth.pyx"

@@ -1,19 +1,19 @@
-"""Summing out the loops, parallel edges and vertices of degree below 3 of a random-cluster model.
+"""Which vertices of low degree can be summed out, and in what order. It depends on the graph's shape alone.
+
+A vertex with up to two neighbours goes. So does one with three if `stars` is set and two of them are joined:
+its star becomes a triangle. Either way the edges get fewer.
 
 Invariants:
-- Live edges are not loops, and no two join the same pair. `degree` counts them.
-- Edge e has the arcs 2e and 2e + 1, and `end[arc]` is the vertex whose list holds the arc. Lists keep the
-  arcs of dead edges. An edge is dead exactly when one of its ends is gone.
-- `slots` finds an edge by its ends. Dead edges stay there too, since their pairs never come up again.
-- A vertex's degree never ends a step higher than it began, so each is queued once at most.
+- A *link* stands for all the edges between one pair. Link e has the arcs 2e and 2e + 1, and `end[arc]` is
+  the vertex whose list holds the arc.
+- A link is dead exactly when one of its ends is gone. `degree` counts the live ones; lists may keep the dead.
+- `slots` finds a link by its ends. Dead links stay there too, since their pairs never come up again.
+- `queue` is a ring, in which no vertex stands twice.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, expm1, log, log1p
 from libc.stdint cimport uint8_t, uint64_t
-
-from ferrospin._graph.graph import adopt
 
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
@@ -21,102 +21,123 @@ from ferrospin._types cimport edge_t, vertex_t
 
 cdef enum:
     NO_ARC = -1
+    IDLE = 0
     QUEUED = 1
     GONE = 2
+    HELD = 3
 
 
-def sum_series_parallel(problem):
-    """`(core, rates, log_factor)`: the graph that is left of a problem with no fixed vertex, and the rest."""
-    cdef Reducer reducer = Reducer(problem)
-    reducer.run(problem.graph.edges, np.broadcast_to(problem.rate(), problem.graph.m))
-    left = np.asarray(reducer.state) != GONE
-    ends = np.asarray(reducer.end)[:2 * reducer.edges].reshape(-1, 2)
-    live = left[ends].all(axis=1)
-    core = adopt((np.cumsum(left, dtype=np.int32) - 1)[ends[live]], int(left.sum()))
-    return core, np.asarray(reducer.rate)[:reducer.edges][live], reducer.log_factor
+def find_removals(graph, ghost, bint stars):
+    """`(steps, link, ends, kept)`: a row for each `Removal`, each edge's link, each link's ends, and a mask
+    of the vertices that are left. The ghost is one of those.
+    """
+    cdef Reducer reducer = Reducer(graph.n, graph.m, stars)
+    cdef edge_t[::1] link = np.empty(graph.m, np.int32)
+    if ghost is not None:
+        reducer.state[<vertex_t>ghost] = HELD
+    reducer.run(graph.edges, link)
+    ends = reducer.end.base[:2 * reducer.links].reshape(-1, 2)
+    return reducer.steps.base[:reducer.removed], link.base, ends, reducer.state.base != GONE
 
 
 cdef class Reducer:
     cdef vertex_t[::1] end, degree, queue
     cdef edge_t[::1] first_arc, next_arc, slots
-    cdef double[::1] rate
+    cdef vertex_t[:, ::1] steps
     cdef uint8_t[::1] state
-    cdef edge_t edges
-    cdef vertex_t queued
-    cdef double q, log_factor
+    cdef edge_t links
+    cdef vertex_t removed, most_degree
+    cdef Py_ssize_t head, tail
 
-    def __cinit__(self, problem):
-        n, m = problem.graph.n, problem.graph.m
-        most = m + min(n, m)  # a series step adds an edge, and takes away a vertex and two edges
+    def __cinit__(self, Py_ssize_t n, Py_ssize_t m, bint stars):
+        most = int(m + 2 * min(n, m) + 1)  # a removal adds two links at most
         if most >= 2**30:
             raise MemoryError(f"{n:,} vertices and {m:,} bonds are too many to number in 32 bits")
-        self.end, self.next_arc = np.empty((2, 2 * most), np.int32)
-        self.degree, self.queue = np.zeros((2, n), np.int32)
-        self.first_arc = np.full(n, NO_ARC, np.int32)
-        self.slots = np.full(2 << (most * 2 // 3).bit_length(), NO_ARC, np.int32)
-        self.rate, self.state, self.q = np.empty(most), np.zeros(n, np.uint8), problem.q
+        self.end, self.next_arc = np.zeros(2 * most, np.int32), np.empty(2 * most, np.int32)
+        self.degree, self.queue = np.zeros(n, np.int32), np.empty(n, np.int32)
+        self.first_arc, self.state = np.full(n, NO_ARC, np.int32), np.zeros(n, np.uint8)
+        self.slots = np.zeros(2 << (most * 2 // 3).bit_length(), np.int32)
+        self.steps = np.empty((n, sizeof(Removal) // sizeof(vertex_t)), np.int32)
+        self.links, self.most_degree = NO_LINK + 1, 3 if stars else 2
 
-    cdef int run(self, const vertex_t[:, ::1] ends, const double[:] rate) except -1:
+    cdef int run(self, const vertex_t[:, ::1] ends, edge_t[::1] link) except -1:
         cdef Py_ssize_t spent = 0
         cdef edge_t e
-        cdef vertex_t v
+        cdef vertex_t v, n = self.degree.shape[0]
         with nogil:
             for e in range(ends.shape[0]):
-                self.add_edge(ends[e, 0], ends[e, 1], rate[e])
+                link[e] = self.join(ends[e, 0], ends[e, 1])
                 spend(&spent, 1)
-            for v in range(self.degree.shape[0]):
+            for v in range(n):
                 self.offer(v)
-            while self.queued:
-                self.queued -= 1
-                self.sum_out(self.queue[self.queued])
+            while self.head < self.tail:
+                v = self.queue[self.head % n]
+                self.state[v], self.head = IDLE, self.head + 1
+                if self.degree[v] <= self.most_degree:
+                    self.try_removing(v)
                 spend(&spent, 4)
         return 0
 
-    cdef void add_edge(self, vertex_t u, vertex_t v, double rate) noexcept nogil:
-        if u == v or rate == 0:
-            return
+    cdef edge_t* slot_of(self, vertex_t u, vertex_t v) noexcept nogil:
+        """It holds `NO_LINK` if they are not joined."""
         cdef vertex_t low = min(u, v), high = max(u, v)
         cdef uint64_t mask = self.slots.shape[0] - 1
         cdef uint64_t slot = (<uint64_t>low << 32 | <uint64_t>high) * 0x9E3779B97F4A7C15ULL
-        cdef edge_t e, arc
+        cdef edge_t e
         slot = (slot ^ slot >> 32) * 0xD6E8FEB86659FD93ULL >> 32 & mask
-        while self.slots[slot] != NO_ARC:
+        while True:
             e = self.slots[slot]
-            if self.end[2 * e] == low and self.end[2 * e + 1] == high:
-                self.rate[e] += rate
-                return
+            if e == NO_LINK or (self.end[2 * e] == low and self.end[2 * e + 1] == high):
+                return &self.slots[slot]
             slot = (slot + 1) & mask
-        self.slots[slot] = e = self.edges
-        self.edges += 1
-        self.end[2 * e], self.end[2 * e + 1], self.rate[e] = low, high, rate
-        for arc in range(2 * e, 2 * e + 2):
-            self.next_arc[arc] = self.first_arc[self.end[arc]]
-            self.first_arc[self.end[arc]] = arc
-            self.degree[self.end[arc]] += 1
+
+    cdef edge_t join(self, vertex_t u, vertex_t v) noexcept nogil:
+        """Their link, which is made if there is none."""
+        if u == v:
+            return NO_LINK
+        cdef edge_t* slot = self.slot_of(u, v)
+        cdef edge_t arc, e = self.links
+        if slot[0] == NO_LINK:
+            slot[0], self.links = e, e + 1
+            self.end[2 * e], self.end[2 * e + 1] = min(u, v), max(u, v)
+            for arc in range(2 * e, 2 * e + 2):
+                self.next_arc[arc] = self.first_arc[self.end[arc]]
+                self.first_arc[self.end[arc]] = arc
+                self.degree[self.end[arc]] += 1
+        return slot[0]
 
     cdef void offer(self, vertex_t v) noexcept nogil:
-        if self.degree[v] < 3 and self.state[v] == 0:
-            self.state[v], self.queue[self.queued] = QUEUED, v
-            self.queued += 1
+        if self.degree[v] <= self.most_degree and self.state[v] == IDLE:
+            self.state[v], self.queue[self.tail % self.queue.shape[0]] = QUEUED, v
+            self.tail += 1
 
-    cdef void sum_out(self, vertex_t v) noexcept nogil:
-        """Replace the two edges at v by one. A missing edge counts as a closed one."""
-        cdef vertex_t[2] neighbour
-        cdef double[2] p = [0, 0], closed = [1, 1]
+    cdef void list_neighbours(self, vertex_t v, Removal* step) noexcept nogil:
+        """Dead arcs are dropped on the way, so that none is passed twice."""
+        cdef edge_t* arc = &self.first_arc[v]
         cdef int i, found = 0
-        cdef edge_t arc = self.first_arc[v]
-        while arc != NO_ARC:
-            if self.state[self.end[arc ^ 1]] != GONE:
-                neighbour[found] = self.end[arc ^ 1]
-                p[found], closed[found] = -expm1(-self.rate[arc >> 1]), exp(-self.rate[arc >> 1])
-                found += 1
-            arc = self.next_arc[arc]
-        self.state[v] = GONE
-        cdef double joined = p[0] * p[1]
-        cdef double apart = p[0] * closed[1] + closed[0] * p[1] + self.q * closed[0] * closed[1]
-        self.log_factor += log(joined + apart)
-        if found == 2:
-            self.add_edge(neighbour[0], neighbour[1], log1p(joined / apart) if apart else INFINITY)
-        for i in range(found):
-            self.degree[neighbour[i]] -= 1
-            self.offer(neighbour[i])
+        while arc[0] != NO_ARC:
+            if self.state[self.end[arc[0] ^ 1]] == GONE:
+                arc[0] = self.next_arc[arc[0]]
+                continue
+            step.neighbour[found], step.link[found] = self.end[arc[0] ^ 1], arc[0] >> 1
+            found, arc = found + 1, &self.next_arc[arc[0]]
+        for i in range(found, 3):
+            step.neighbour[i], step.link[i] = step.neighbour[0] if found else v, NO_LINK
+
+    cdef void try_removing(self, vertex_t v) noexcept nogil:
+        cdef Removal* step = <Removal*>&self.steps[self.removed, 0]
+        cdef int i, degree = self.degree[v]
+        cdef bint pays = degree < 3
+        self.list_neighbours(v, step)
+        for i in range(3):
+            pays = pays or self.slot_of(step.neighbour[i], step.neighbour[(i + 1) % 3])[0] != NO_LINK
+        if not pays:
+            return
+        step.vertex, self.state[v], self.removed = v, GONE, self.removed + 1
+        for i in range(3):
+            step.across[i] = NO_LINK
+            if degree == 3 or i == 2:
+                step.across[i] = self.join(step.neighbour[(i + 1) % 3], step.neighbour[(i + 2) % 3])
+        for i in range(degree):
+            self.degree[step.neighbour[i]] -= 1
+            self.offer(step.neighbour[i])

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from ferrospin import _checks
+from ferrospin._engines.bonds import plan_bonds
 from ferrospin._engines.chains.mcmc import plan_mcmc
-from ferrospin._engines.kernels import Engine, RandomScan, SweepScan
+from ferrospin._engines.kernels import Arrivals, RandomScan, SweepScan, is_weak
 from ferrospin._engines.paper.set_steps import plan_glauber, plan_jerrum_sinclair
-from ferrospin._engines.plan import Options, Plan, Row
+from ferrospin._engines.plan import Options, Row
 from ferrospin._engines.rejection.plan import plan_rejection
 from ferrospin._engines.spins.plans import plan_blocks, plan_single_spins, surely_quick
 from ferrospin._errors import NotFerromagneticError
@@ -15,21 +16,12 @@ from ferrospin._exact.plan import plan_elimination
 from ferrospin._graph.graph import Graph
 from ferrospin._models.model import Model, prepared, spins_of
 from ferrospin._models.problem import SpinProblem
-from ferrospin._reduce.contraction.contraction import contract
-from ferrospin._reduce.reduction import Reduction
 from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.race import plan_named, quickest
 from ferrospin._seeds import Seed
 
 SCANS = ("sweep", "random")
-
-
-def _plan_bonds(kernel: type[Engine], reduction: Reduction, options: Options) -> Plan:
-    """Coupling from the past on bonds, whose only error is that of contraction."""
-    reduction = reduction.then(lambda problem: contract(problem, options.eps))
-    graph = reduction.problem.graph
-    return Plan(partial(kernel, reduction, options.max_sweeps), 16 * graph.m + graph.n, reduction.error_bound)
 
 
 def _second_order(problem: SpinProblem) -> bool:
@@ -51,10 +43,11 @@ def _spin_sweeps(graph: Graph) -> int:
 
 #: Of the rows that serve, the first is taken if it is quick. Otherwise their pilots race.
 ENGINES = (
-    Row("sweep", partial(_plan_bonds, SweepScan), bonds=True, quick=_second_order, patience=_bond_sweeps),
+    Row("sweep", partial(plan_bonds, SweepScan), bonds=True, quick=_second_order, patience=_bond_sweeps),
+    Row("arrivals", partial(plan_bonds, Arrivals), bonds=True, quick=_second_order, patience=_bond_sweeps),
     Row(
         "random-scan",
-        partial(_plan_bonds, RandomScan),
+        partial(plan_bonds, RandomScan),
         "exact",
         ("random",),
         True,
@@ -79,7 +72,8 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     """
     spins, standard = spins_of(model), standard_form(model)
     options, frustration = _checked(options, spins is None), standard.frustration
-    for first in _asked_for(options):
+    slower = None if engine else _slower_on_bonds(standard.reduction.problem)
+    for first in _asked_for(options, slower):
         if first.serves(options, frustration):
             break
     else:
@@ -88,7 +82,8 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     if engine is None and sure and options.engine in (None, first.name):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
-        rows, cause, known = [*_asked_for(options)], _cause(frustration, options), prepared(model, _choices)
+        rows, cause = [*_asked_for(options, slower)], _cause(frustration, options)
+        known = prepared(model, _choices)
         if engine is None and (engine := known.get(options)) is None:
             engine = known[options] = quickest(rows, standard, options, cause)
         plan = plan_named(engine, rows, standard.reduction, options)
@@ -98,10 +93,16 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     return Draws(model, spins, options, seed, method, engine, plan, cause, draws_of)
 
 
-def _asked_for(options: Options) -> Iterator[Row]:
+def _slower_on_bonds(problem: SpinProblem) -> str:
+    """These two run the same chains, so they need no race."""
+    return "sweep" if is_weak(problem) else "arrivals"
+
+
+def _asked_for(options: Options, but: str | None = None) -> Iterator[Row]:
     _, method, scan, *_, engine = options
     for row in ENGINES:
-        if row.method == method and scan in row.scans and (engine is None or row.name in engine.split("+")):
+        named = row.name != but if engine is None else row.name in engine.split("+")
+        if named and row.method == method and scan in row.scans:
             yield row
 
 

@@ -1,0 +1,1 @@
+"""The engine for weak couplings, whose sweeps skip the edges that cannot open."""

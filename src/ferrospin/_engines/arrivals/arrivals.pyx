@@ -1,0 +1,183 @@
+"""Coupling from the past on the edges that arrive. All others close, which in an expiry forest takes no work.
+
+The update of an edge, the bounding first sweep and the meaning of `max_sweeps` are those of `SweepScan`.
+
+An edge that opens expires at its own place in the next sweep. A torus may have more places than the 32-bit
+clock has times. Only the order of events matters, so time then counts candidates, and a second cursor runs
+through the next sweep to find how many come before each place.
+"""
+
+cimport cython
+from libc.math cimport log2
+from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint32_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ferrospin._connectivity.expiry cimport find_roots, horizon_at, link_t, rebase, start_walk
+from ferrospin._engines.arrivals.climbers cimport Climb, climb_both, climb_one, fetch_paths
+from ferrospin._engines.colouring cimport colour_clusters
+from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
+from ferrospin._memory cimport allocate
+from ferrospin._portable cimport prefer_large_pages
+from ferrospin._rng cimport (
+    FOR_COLOURS, FOR_LOOPS, FOR_UPDATES, Sequence, next_uniform, open_sequence, open_stream)
+from ferrospin._types cimport edge_t, tick_t, vertex_t
+
+from ferrospin._engines.arrivals.shape import ranks
+from ferrospin._graph.derived import derived
+
+cdef enum:
+    LONGEST_PERIOD = 1 << 30
+    ARRIVAL_COST = 4  # in updates of the sweep engine
+    MOST_CACHED = 1 << 14  # vertices
+    HOPS = 4
+
+
+@cython.final
+cdef class Arrivals(Engine):
+    """Exact samples of a ferromagnet, with the edges of a `Torus` added if one is given."""
+
+    def __init__(self, reduction, max_sweeps=None, torus=None):
+        Engine.__init__(self, reduction)
+        self.source, self.torus = Source(reduction.problem, torus), torus
+        # Near a critical point there is about one arrival for each vertex.
+        cdef double guess = 3 + log2(self.n + 1.0) * min(self.source.expected / (self.n + 1.0), 1.0)
+        self.depth = new_depth(max_sweeps and max_sweeps + 1, <int>guess)
+        self.rank, self.most_places = derived(reduction.problem.graph, ranks), LONGEST_PERIOD
+        self.forest = <link_t*>allocate(2 * <size_t>self.n, sizeof(link_t))
+        prefer_large_pages(self.forest, 2 * <size_t>self.n * sizeof(link_t))
+        self.root = <vertex_t*>allocate(2 * <size_t>self.n, sizeof(vertex_t))
+        self.opened = <edge_t*>allocate(self.m + 1, sizeof(edge_t))
+
+    def __dealloc__(self):
+        free(self.forest)
+        free(self.root)
+        free(self.opened)
+
+    def set_couplings(self, problem):
+        self.source.set_couplings(problem, self.torus)
+
+    cdef int begin(self) except -1 nogil:
+        first_start(&self.depth)
+        self.restart()
+        return 0
+
+    cdef void restart(self) noexcept nogil:
+        """Go back as far as `depth` says, with no edge open in either chain."""
+        memset(self.forest, 0, 2 * <size_t>self.n * sizeof(link_t))
+        self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
+        self.remaining, self.clock, self.apart = self.depth.sweeps, 1, True
+        self.period = self.source.places if self.source.places <= self.most_places else LONGEST_PERIOD
+        self.start_sweep()
+
+    cdef void start_sweep(self) noexcept nogil:
+        self.cursor = self.source.start(self.updates, self.remaining - 1)
+        if self.source.places > self.most_places:
+            self.ahead = self.source.start(self.updates, self.remaining - 2)
+        self.disputed = self.opened_count = 0
+
+    cdef void end_sweep(self) noexcept nogil:
+        self.work += self.cursor.passed
+        self.remaining -= 1
+        self.clock += self.period
+        self.apart = self.disputed != 0
+        if not self.remaining or self.clock > UINT32_MAX - 2 * self.period:
+            rebase(self.forest, self.n, self.clock - 1, 0)
+            self.clock = 1
+        note_sweep(&self.depth, self.remaining, self.disputed)
+
+    cdef int advance(self, int64_t* budget) except -1 nogil:
+        cdef Arrival batch[BATCH]
+        cdef int count
+        while budget[0] > 0:
+            budget[0] -= 16
+            if not self.source.ended(&self.cursor):
+                count = self.source.take(&self.cursor, batch)
+                self.update(batch, count)
+                budget[0] -= ARRIVAL_COST * count
+                continue
+            self.end_sweep()
+            if self.clock == 1:
+                budget[0] -= self.n
+            if self.remaining:
+                self.start_sweep()
+            elif not self.apart:
+                return FINISHED
+            elif start_deeper(&self.depth, self.disputed):
+                self.restart()
+            else:
+                return STUCK
+        return PAUSED
+
+    cdef uint32_t candidates_before(self, int64_t place) noexcept nogil:
+        """In the next sweep. Places are asked for in their order."""
+        cdef Cursor* ahead = &self.ahead
+        cdef const Band* band
+        cdef double r
+        while not self.source.ended(ahead):
+            band = &self.source.bands[ahead.band]
+            if ahead.place > max(place, band.start):  # it has just passed a candidate, at `place` or beyond
+                return ahead.passed - 1
+            next_candidate(band, ahead, &r)
+        return ahead.passed
+
+    cdef void update(self, const Arrival* batch, int count) noexcept nogil:
+        cdef Climb climbs[BATCH + 1]
+        cdef uint32_t ends[2 * BATCH]
+        cdef const vertex_t* rank = &self.rank[0]
+        cdef tick_t now, expiry, clock = self.clock, period = self.period
+        cdef bint counted = self.source.places > self.most_places
+        cdef edge_t i, disputed = 0
+        for i in range(count):
+            ends[2 * i], ends[2 * i + 1] = 2 * rank[batch[i].u], 2 * rank[batch[i].v]
+        for i in range(count):
+            now = clock + (batch[i].number if counted else <tick_t>batch[i].place)
+            expiry = period + (clock + self.candidates_before(batch[i].place) if counted else now)
+            climbs[i].walk = start_walk(ends[2 * i], ends[2 * i + 1], expiry & (<tick_t>batch[i].asks - 1))
+            climbs[i].horizon, climbs[i].expiry, climbs[i].found = horizon_at(now), <link_t>expiry << 32, 0
+        memset(climbs + count, 0, sizeof(Climb))
+        if self.n > MOST_CACHED:
+            fetch_paths(self.forest + <int>self.apart, ends, 2 * count, climbs[0].horizon, HOPS)
+        if not self.apart:
+            climb_one(self.forest, climbs, count)
+        elif self.remaining < self.depth.sweeps:
+            climb_both(self.forest, climbs, count)
+        else:
+            climb_one(self.forest, climbs, count)
+            # Nothing is known of the past, so in the upper chain every query succeeds.
+            for i in range(count):
+                climbs[i].walk.expiry = climbs[i].expiry
+                climbs[i].found += batch[i].asks
+            climb_one(self.forest + 1, climbs, count)
+        for i in range(count if self.apart else 0):
+            disputed += climbs[i].found & 1
+        self.disputed += disputed
+        for i in range(count if self.remaining == 1 else 0):
+            self.opened[self.opened_count] = batch[i].edge
+            self.opened_count += (batch[i].edge >= 0) & (climbs[i].found >= <uint32_t>batch[i].asks)
+
+    cdef void write_colours(self, uint32_t colours) noexcept nogil:
+        cdef vertex_t* by_root = self.root
+        cdef vertex_t* smallest = self.root + self.n
+        cdef vertex_t v, n = self.n
+        find_roots(self.forest, n, by_root)
+        for v in range(n):
+            smallest[v] = by_root[self.rank[v]]
+        for v in range(n - 1, -1, -1):
+            by_root[smallest[v]] = v
+        for v in range(n):
+            smallest[v] = by_root[smallest[v]]
+        colour_clusters(smallest, n, self.ghost, colours, open_stream(self.seed, self.index, FOR_COLOURS),
+                        self.colour)
+
+    cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
+        cdef const Items* edges = &self.source.edges
+        cdef Sequence loops = open_sequence(open_stream(self.seed, self.index, FOR_LOOPS), 0)
+        cdef edge_t i, e
+        memset(bonds, 0, count)
+        for i in range(self.opened_count):
+            if self.opened[i] < count:
+                bonds[self.opened[i]] = 1
+        for e in range(count if self.source.has_loops else 0):
+            if edges.ends[2 * e] == edges.ends[2 * e + 1]:
+                bonds[e] = next_uniform(&loops) < chances_of(rate_of(edges, e), self.q).p
