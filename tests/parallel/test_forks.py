@@ -110,6 +110,19 @@ def test_a_sampler_forked_in_the_middle_of_a_draw_goes_on_after_it(monkeypatch):
     np.testing.assert_array_equal(found, fs.sample(MODEL, 5, rng=1).spins[3:])
 
 
+def test_a_dynamic_graph_forked_in_the_middle_of_an_array_call_refuses_to_go_on():
+    graph = fs.DynamicConnectivity(2)
+
+    def insert(pause):
+        sys.setprofile(lambda frame, *_: frame.f_code.co_name == "check_in" and pause())
+        graph.insert(np.zeros(10**5, int), 1)
+
+    with paused_in(insert):
+        error = in_fork(lambda: graph.connected(0, 1))
+    assert isinstance(error, RuntimeError) and "another thread" in str(error)
+    assert in_fork(lambda: graph.connected(0, 1)) is True
+
+
 def test_a_fork_frees_a_lock_that_another_thread_holds():
     lock = Lock()
     with paused_in(lock.holding):
