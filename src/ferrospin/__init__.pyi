@@ -12,6 +12,8 @@ from ferrospin._estimates.marginals import correlations as correlations
 from ferrospin._estimates.marginals import marginals as marginals
 from ferrospin._estimates.marginals import probabilities as probabilities
 from ferrospin._estimates.partition import log_partition as log_partition
+from ferrospin._fitting.fit import fit as fit
+from ferrospin._fitting.result import Fit as Fit
 from ferrospin._formats import read_graph as read_graph
 from ferrospin._graph.graph import Graph as Graph
 from ferrospin._graph.lattices import lattice as lattice
@@ -41,6 +43,7 @@ __all__ = [
     "Chain",
     "DynamicConnectivity",
     "Estimate",
+    "Fit",
     "Graph",
     "GraphFormatError",
     "Ising",
@@ -56,6 +59,7 @@ __all__ = [
     "edge_strengths",
     "estimate",
     "even_subgraphs",
+    "fit",
     "get_include",
     "importance",
     "lattice",

@@ -5,7 +5,17 @@ import re
 import textwrap
 from typing import Any, NoReturn
 
-from ferrospin._cli import estimate, importance, info, marginals, partition, reliability, sample, sparsify
+from ferrospin._cli import (
+    estimate,
+    fit,
+    importance,
+    info,
+    marginals,
+    partition,
+    reliability,
+    sample,
+    sparsify,
+)
 from ferrospin._version import __version__
 
 _COMMANDS = {
@@ -15,6 +25,7 @@ _COMMANDS = {
     "marginals": marginals,
     "sparsify": sparsify,
     "log-partition": partition,
+    "fit": fit,
     "reliability": reliability,
     "importance": importance,
 }

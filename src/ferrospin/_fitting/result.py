@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ferrospin import _extras
 from ferrospin._models.model import needing_spins
 from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.tables import html_table, text_table
 
 _MOST_SHOWN = 20  # couplings, and as many fields
 _NUMBERS = ("value", "stderr", "low", "high")
@@ -138,16 +139,10 @@ class Fit:
         return rows
 
     def __repr__(self) -> str:
-        rows = self._shown()
-        words = rows[0].index("value")
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = (
-            "  ".join(
-                cell.ljust(widths[k]) if k < words else cell.rjust(widths[k]) for k, cell in enumerate(row)
-            )
-            for row in rows
-        )
-        return "\n".join([self._title(), *map(str.rstrip, lines)])
+        return f"{self._title()}\n{text_table(self._shown(), self._columns().index('value'))}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._shown(), self._title(), self._columns().index("value"))
 
 
 def _entries(estimate: Estimate) -> Iterator[list[float]]:

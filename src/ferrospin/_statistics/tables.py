@@ -1,6 +1,6 @@
 """Estimates as tables, in text and in a notebook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -40,19 +40,28 @@ def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
 
 
 def as_text(estimates: Mapping[str, Estimate]) -> str:
-    rows = [_HEADINGS, *_rows(estimates)]
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    lines = ("  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for name, *cells in rows)
-    return "\n".join([*lines, _caption(estimates)])
+    return f"{text_table([_HEADINGS, *_rows(estimates)])}\n{_caption(estimates)}"
 
 
 def as_html(estimates: Mapping[str, Estimate]) -> str:
-    head = "".join(f"<th>{heading}</th>" for heading in _HEADINGS)
-    body = "".join(
-        f'<tr><th style="text-align: left">{escape(name)}</th><td>{"</td><td>".join(cells)}</td></tr>'
-        for name, *cells in _rows(estimates)
+    return html_table([_HEADINGS, *_rows(estimates)], _caption(estimates))
+
+
+def text_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
+    """The first row is the heading, and the first ``names`` columns are no numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        [*map(str.ljust, row[:names], widths), *map(str.rjust, row[names:], widths[names:])] for row in rows
     )
-    caption = f'<caption style="caption-side: bottom">{escape(_caption(estimates))}</caption>'
+    return "\n".join("  ".join(line).rstrip() for line in lines)
+
+
+def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> str:
+    """Likewise."""
+    forms = ['<th style="text-align: left">{}</th>'] * names + ["<td>{}</td>"] * (len(rows[0]) - names)
+    head = "".join(f"<th>{heading}</th>" for heading in rows[0])
+    body = "".join(f"<tr>{''.join(map(str.format, forms, map(escape, row)))}</tr>" for row in rows[1:])
+    caption = f'<caption style="caption-side: bottom">{escape(caption)}</caption>'
     # The classes keep a notebook from reading a name between dollar signs as a formula.
     table = '<table class="tex2jax_ignore mathjax_ignore">'
     return f"{table}{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
