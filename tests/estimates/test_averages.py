@@ -42,6 +42,7 @@ def test_wolff_chains_match_enumeration(name):
         (fs.Ising(fs.lattice((32, 32)), coupling=torus.CRITICAL), "wolff"),
         (fs.Potts(fs.lattice((16, 16)), 3, coupling=1), "wolff"),
         (fs.Ising(fs.lattice((32, 32)), coupling=0.2), "swendsen-wang"),
+        (fs.Ising([(0, v) for v in range(1, 100)], coupling=0.6), "swendsen-wang"),
         (fs.Ising(fs.lattice((32, 32)), coupling=0.6), "swendsen-wang"),
         (fs.Ising(fs.lattice((32, 32)), coupling=torus.CRITICAL, field=1e-3), "swendsen-wang"),
         (fs.Ising(fs.lattice((32, 32)), coupling=np.append(5, np.full(2047, 0.44))), "swendsen-wang"),

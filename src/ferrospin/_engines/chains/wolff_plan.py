@@ -4,7 +4,7 @@ A pilot on random numbers of its own settles the last two, so they depend on the
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,10 +52,12 @@ class WolffPlan(NamedTuple):
 
 
 def worth_a_pilot(problem: SpinProblem) -> bool:
-    """No bond is so strong that it seldom breaks, and no field or sign hides the order from m."""
-    plain = problem.is_symmetric() and not problem.has_negative_couplings() and problem.q >= 2
+    """No field or sign hides the order from m, no bond is so strong that it seldom breaks, and no hub."""
+    graph = problem.graph
+    if not problem.is_symmetric() or problem.has_negative_couplings() or graph.n < _FEWEST_VERTICES:
+        return False
     strongest = float(np.max(problem.coupling, initial=0))
-    return plain and problem.graph.n >= _FEWEST_VERTICES and strongest <= _MOST_RATE
+    return strongest <= _MOST_RATE and _width(np.bincount(graph.edges.ravel(), minlength=graph.n)) > 0
 
 
 def plan_wolff(problem: SpinProblem) -> WolffPlan:
@@ -84,14 +86,19 @@ def _mean_size(chain: Wolff, flips: int, excess: NDArray[np.float64]) -> float:
     return vertices / clusters
 
 
+def _width(degrees: NDArray[np.integer[Any]]) -> int:
+    """Of rows that hold each vertex's neighbours. 0 if they would be too long, or mostly filling."""
+    most = int(degrees.max(initial=0))
+    return most if most <= _WIDEST and most * len(degrees) <= 3 * degrees.sum() else 0
+
+
 def _neighbours(problem: SpinProblem) -> Neighbours:
     n, (first, neighbour, edge) = problem.graph.n, adjacency(problem.graph)
     degrees = np.diff(first)
     most = int(degrees.max(initial=0))
     if not isinstance(problem.coupling, float):
         return Neighbours(first, neighbour, problem.coupling[edge], most, 0)
-    width = most if most <= _WIDEST and n * most <= 3 * len(neighbour) else 0
-    if n * width > len(neighbour):
+    if n * (width := _width(degrees)) > len(neighbour):
         rows = np.repeat(np.arange(n, dtype=np.int32), width)
         rows[(np.arange(width) < degrees[:, None]).ravel()] = neighbour
         neighbour = rows
