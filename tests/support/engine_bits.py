@@ -1,6 +1,6 @@
 """Prints a digest of the samples of every engine and chain, so that two machines can be compared.
 
-The models' numbers come from arithmetic alone, which is the same everywhere.
+Couplings and fields come from arithmetic alone, which is the same everywhere.
 """
 
 import hashlib
@@ -37,7 +37,12 @@ LARGE = {
     "contracted": lambda: fs.Ising(torus(16, 16), coupling=uneven(512, 0.0, 30.0)),
     "random-cluster": lambda: fs.RandomCluster(torus(32, 32), 0.55, 1.5),
     "glass": lambda: fs.Ising(torus(5, 40), coupling=uneven(400, -1.0, 1.0)),
+    "low degrees": lambda: fs.Ising(fs.lattice((24, 24), kind="honeycomb"), coupling=0.6),
+    "complete": lambda: fs.Ising(fs.complete(500), coupling=0.002),
+    "long-range": lambda: fs.Ising(fs.long_range((24, 24), 0.5), coupling=0.05),
+    "long-range ring": lambda: fs.Ising(fs.long_range(500, 0.7), coupling=0.2, field=0.01),
 }
+WITH_BONDS = {"cubic", "contracted"}
 STEPS = {"mcmc": 16, "glauber": 2000, "jerrum-sinclair": 2000}
 
 
@@ -65,7 +70,7 @@ def digests():
     for name, sampler in samplers():
         yield name, digest(sampler.draw(20))
     for name, make in LARGE.items():
-        samples = fs.sample(make(), 3, rng=1, bonds=name != "glass")
+        samples = fs.sample(make(), 3, rng=1, bonds=name in WITH_BONDS)
         yield f"{name}, by {samples.engine}", digest(samples)
     for update in UPDATES:
         yield f"chain, {update}", digest(fs.Chain(SMALL["weighted"](), 1, update=update).run(20))
