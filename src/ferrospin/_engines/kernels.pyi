@@ -144,6 +144,10 @@ class SwendsenWang(Markov):
     def set_couplings(self, problem: SpinProblem) -> None: ...
 
 @disjoint_base
+class FukuiTodo(SwendsenWang):
+    def __init__(self, problem: SpinProblem, source: Source, seed: Seed, counting: bool = False) -> None: ...
+
+@disjoint_base
 class ChayesMachta(Markov):
     def __init__(self, clusters: SwendsenWang, q: float, seed: Seed) -> None: ...
 

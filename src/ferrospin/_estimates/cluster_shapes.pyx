@@ -24,7 +24,7 @@ cdef inline void count_clusters(
     """Add the numbers of bonds and of clusters and the largest size to `totals`. `size` is kept at 0."""
     cdef const vertex_t* root = swept.root
     cdef vertex_t v, clusters = 0, largest = 0
-    cdef edge_t word, bonds = 0
+    cdef edge_t word, bonds = swept.unlisted
     for word in range((swept.m + 63) >> 6):
         bonds += count_ones(swept.bonds[word])
     for v in range(swept.n):

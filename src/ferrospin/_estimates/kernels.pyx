@@ -2,6 +2,7 @@
 
 include "tallies.pyx"
 include "rare_flips.pyx"
+include "pair_flips.pyx"
 include "moments.pyx"
 include "waves.pyx"
 include "cluster_shapes.pyx"

@@ -25,7 +25,7 @@ from ferrospin._estimates.kernels import SWEEPS, Colours, Pairs, Tally
 from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import vertex_of
-from ferrospin._models.model import Model, needing_spins, problem_of
+from ferrospin._models.model import Model, lean_problem, needing_spins, problem_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.kernels import closing
@@ -35,6 +35,7 @@ from ferrospin._statistics.intervals import Floats, bounded_mean
 
 #: The work up to which an exact sum is preferred to chains that the caller has given a number for.
 _CHEAP = 2**26
+_MOST_BUILT = 2**15  # edges of an unstored graph, to see whether it is narrow
 _BYTES_AN_ENTRY = 64  # of a result, with the sums behind it
 
 
@@ -74,7 +75,7 @@ def probabilities(
     >>> fs.probabilities(model).value[1].round(3)
     array([0.422, 0.422, 0.155])
     """
-    spins, problem = needing_spins(model, "probabilities"), problem_of(model)
+    spins, problem = needing_spins(model, "probabilities"), lean_problem(model)
     options = check_options(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
     )
@@ -83,7 +84,7 @@ def probabilities(
     if problem.is_symmetric() or n * (q - 1) == 0:
         return Estimate._exactly(np.full((n, q), 1 / q), "symmetry")
     columns = spins.colours([-1, 1] if spins.signed else np.arange(q))
-    if (chances := _summed(model, partial(exact_probabilities, problem), options)) is not None:
+    if (chances := _summed(model, exact_probabilities, options)) is not None:
         return Estimate._exactly(chances[:, columns], "elimination")
     least, most = np.zeros((n, q)), np.ones((n, q))
     most[list(problem.fixed)] = 0
@@ -124,7 +125,7 @@ def marginals(
     >>> fs.marginals(model).value.round(3)
     array([1.   , 0.604, 0.365])
     """
-    spins, problem, n = needing_spins(model, "marginals"), problem_of(model), model.graph.n
+    spins, problem, n = needing_spins(model, "marginals"), lean_problem(model), model.graph.n
     options = check_options(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
     )
@@ -133,7 +134,7 @@ def marginals(
     if problem.is_symmetric():
         return Estimate._exactly(np.zeros(n), "symmetry")
     colour = 0 if spins.signed else _fixed_colour(problem)
-    if (chances := _summed(model, partial(exact_probabilities, problem), options)) is not None:
+    if (chances := _summed(model, exact_probabilities, options)) is not None:
         return Estimate._exactly(_mean_spin(chances[:, colour], spins.q), "elimination")
     # A marginal is the correlation with a fixed vertex, such as the ghost.
     moves = moves_of(model)
@@ -173,7 +174,7 @@ def correlations(
     >>> fs.correlations(model, pairs=[("a", "b"), ("a", "c")]).value.round(3)
     array([0.604, 0.365])
     """
-    q, problem, n = needing_spins(model, "correlations").q, problem_of(model), model.graph.n
+    q, problem, n = needing_spins(model, "correlations").q, lean_problem(model), model.graph.n
     ends = model.graph.edges if pairs is None else _check_pairs(model.graph, pairs)
     options = check_options(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
@@ -181,7 +182,7 @@ def correlations(
     known = _known(problem, ends)
     if not np.isnan(known).any():
         found = Estimate._exactly(known, "constant")
-    elif (chances := _summed(model, partial(exact_agreements, problem, ends), options)) is not None:
+    elif (chances := _summed(model, partial(exact_agreements, pairs=ends), options)) is not None:
         found = Estimate._exactly(_mean_spin(chances, q), "elimination")
     else:
         found = _correlate(model, moves_of(model), ends, options)
@@ -195,6 +196,9 @@ def correlations(
 def _summed(model: Model, exactly: Callable[..., Floats | None], options: Options) -> Floats | None:
     if options.starts.method != "exact":
         return None
+    if model.graph.m > min(_MOST_BUILT, _limits.EDGES.value) and lean_problem(model).pairs:
+        return None
+    exactly = partial(exactly, problem_of(model))
     if options.size is None:
         return exactly()
     chances = exactly(most=_CHEAP)

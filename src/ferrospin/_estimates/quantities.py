@@ -134,9 +134,10 @@ class Observables:
         return self._length(lattice) if name == "correlation_length" else self._over_torus(name, lattice)
 
     def _of_bonds(self, name: str, lattice: Lattice | None) -> Quantity:
-        ferromagnet(self._model, f"the observable {name!r}")
-        n, m, own = self._model.graph.n, max(self._model.graph.m, 1), moves_of(self._model).own
-        if self._symmetric and isinstance(rate := own.rate(), float):
+        n, m, moves = self._model.graph.n, max(self._model.graph.m, 1), moves_of(self._model)
+        if not moves.pairs:
+            ferromagnet(self._model, f"the observable {name!r}")
+        if self._symmetric and isinstance(rate := (moves.pairs or moves.own).rate(), float):
             self.bond_rate = abs(rate)
         counted = partial(_mean, by="bonds", grain=1)
         if lattice and name == "wrapping":

@@ -89,14 +89,17 @@ cdef class Flips:
             if self.stage[v] == UNSEEN:
                 self.search(v, leading)
 
-    cdef void find_pieces(self) noexcept nogil:
-        cdef vertex_t* piece = &self.piece[0]
+    cdef void find_fixed(self) noexcept nogil:
         cdef Py_ssize_t i
-        cdef Ends ends
-        cdef edge_t e
         self.stage[:] = UNSEEN
         for i in range(self.chain.fixed.shape[0]):
             self.stage[self.chain.fixed[i]] = SEARCHED
+
+    cdef void find_pieces(self) noexcept nogil:
+        cdef vertex_t* piece = &self.piece[0]
+        cdef Ends ends
+        cdef edge_t e
+        self.find_fixed()
         make_singletons(piece, self.chain.n + 1)
         for e in range(self.chain.m):
             ends = self.chain.ends[e]

@@ -61,6 +61,8 @@ class Meter:
             yield kernel.run(BUDGET)
             if ready := kernel.take_states():
                 yield from watcher.take(arrays["states"][:ready])
+        if moves.pairs:
+            _put_excesses(np.concatenate(watcher.excesses).reshape(len(starts), -1), arrays)
         found = arrays | {name: each.reshape(rows + each.shape[1:]) for name, each in watcher.end().items()}
         for array, columns in ("moments", MOMENTS), ("totals", TOTALS):
             found |= zip(columns, np.moveaxis(arrays[array], -1, 0), strict=True) if array in arrays else ()
@@ -90,7 +92,7 @@ class Meter:
             )
             arrays.update(windings=windings, crossing=bits.view("<u8").astype(np.uint64))
             arrays.update(parent=np.empty(n, np.int32), offset=np.empty((n, windings.shape[1]), np.int32))
-        if self.functions or _SPECTRA & wanted.keys():
+        if self.functions or moves.pairs or _SPECTRA & wanted.keys():
             arrays["states"] = np.empty((min(self.sweeps, _COLOURS_A_BLOCK // n + 1), n), np.uint32)
         return arrays
 
@@ -103,6 +105,8 @@ class _Watcher:
         self._found = {name: np.empty((rows, *meter.shapes[name])) for name in _SPECTRA & meter.shapes.keys()}
         self._values: dict[str, list[Floats]] = {name: [] for name in meter.functions}
         self._power: Any = 0
+        self._pairs = moves.pairs
+        self.excesses: list[Floats] = []
         if self._found and (lattice := meter.model.graph._lattice):
             self._spectrum = Spectrum(
                 meter.model.graph, lattice, 2 if moves.on_bonds else int(moves.problem.q)
@@ -111,6 +115,8 @@ class _Watcher:
     def take(self, colours: NDArray[np.uint32]) -> Steps[None]:
         meter, first = self._meter, self._seen
         self._seen += len(colours)
+        if self._pairs:
+            self.excesses.append(self._pairs.excesses(colours))
         if self._spectrum:
             power = self._spectrum.power(colours)
             if not meter.series:
@@ -130,6 +136,14 @@ class _Watcher:
 
     def end(self) -> dict[str, Floats]:
         return self._found | {own_reading(name): stacked(name, each) for name, each in self._values.items()}
+
+
+def _put_excesses(excesses: Floats, arrays: Mapping[str, Floats]) -> None:
+    """Those of each chain and sweep, which the kernel took to be 0."""
+    powers = np.stack([excesses, excesses**2], -1)
+    arrays["moments"][..., :2] = powers if arrays["moments"].ndim == 3 else powers.sum(axis=1)
+    if (kinds := arrays.get("kinds")) is not None:
+        kinds[..., 2] += 2 * excesses[: len(kinds), -1:] * kinds[..., 1]
 
 
 def chains_of(

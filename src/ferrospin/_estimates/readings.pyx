@@ -44,7 +44,8 @@ cdef class Readings(Tally):
                 self.by_cluster = None if moves.wolff.ground.any() else self.last
         if self.kinds:
             self.tables, self.table_length, _ = arrays["kinds"].shape
-            self.flips = Flips(moves.surveyor(self.last, seed), moves.problem.graph)
+            search = PairFlips if moves.pairs else Flips
+            self.flips = search(moves.surveyor(self.last, seed), moves.problem.graph)
         self.power, self.amplitude = <double*>address(get("waves")), <double*>address(get("amplitudes"))
         if self.power:
             phases, sums = arrays["phases"], arrays["sums"]
@@ -52,7 +53,8 @@ cdef class Readings(Tally):
             self.cost += sums.size // 4
         self.totals, self.sizes = <double*>address(get("totals")), <double*>address(get("sizes"))
         if self.totals:
-            self.observer, self.size = moves.bonds(self.last, seed), <vertex_t*>address(arrays["size"])
+            self.observer = moves.bonds(self.last, seed, "wrapping" in arrays)
+            self.size = <vertex_t*>address(arrays["size"])
         self.wrapping = <double*>address(get("wrapping"))
         if self.wrapping:
             self.torus = Torus(

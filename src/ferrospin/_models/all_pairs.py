@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ferrospin._graph.values import Values
 
 _BLOCK = 2**18  # spins that are transformed at once
-_FEW_COLOURS = 16  # so many are each given a transform, however rare
+_FEW_COLOURS = 16  # so many are each given a pass, however rare
 _PAIRS_A_SITE = 2  # looking up so many pairs costs as much as a site of a transform
 
 
@@ -66,9 +66,10 @@ class Cuts:
 
     def _by_counts(self, states: NDArray[Any]) -> Any:
         n = self._pairs.n
-        if self._q == 2:
-            count = np.count_nonzero(states == 1, axis=1).astype(np.int64)
-            return self._pairs.coupling * (count * (n - count))
+        if self._q <= _FEW_COLOURS:
+            counts = np.array([np.count_nonzero(states == c, axis=1) for c in range(1, self._q)], np.int64)
+            rest = n - counts.sum(axis=0)  # of colour 0, or of spin -1
+            return self._pairs.coupling * ((n * n - rest**2 - (counts**2).sum(axis=0)) // 2)
         # In a sorted row, a vertex differs from all that come before its colour's first.
         ordered = np.sort(states, kind="stable")
         firsts = np.maximum.accumulate((ordered[:, 1:] != ordered[:, :-1]) * np.arange(1, n), axis=1)
@@ -82,7 +83,8 @@ class Cuts:
         return [self._of_many_colours(state) for state in states]
 
     def _leaving(self, members: NDArray[np.bool_]) -> Any:
-        shape = self._pairs.shape
+        shape, members = self._pairs.shape, members.reshape(-1, self._pairs.n)
+        members = members != members[:, :1]  # the same cut, and exactly 0 for the set of all sites
         waves = np.fft.rfftn(members.reshape(-1, *shape), axes=range(1, len(shape) + 1))
         terms = np.square(waves.real, order="C")
         terms += np.square(waves.imag)

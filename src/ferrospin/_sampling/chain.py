@@ -184,7 +184,7 @@ def _starts(model: Model, max_sweeps: int | None, seed: Seed) -> Draws:
     try:
         return draws_of(model, Options(max_sweeps=max_sweeps), seed)
     except NotCoalescedError as refusal:
-        if max_sweeps is not None:
+        if max_sweeps is not None or model.graph.m > _limits.EDGES.value:
             raise
         warn(f'this Chain starts from a sample of method="mcmc", so nothing is proven about it: {refusal}')
     return draws_of(model, Options(method="mcmc"), seed)

@@ -14,6 +14,7 @@ from ferrospin._engines.spins.plans import plan_blocks, plan_single_spins, surel
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._exact.plan import plan_elimination
 from ferrospin._graph.graph import Graph
+from ferrospin._graph.unstored import Unstored
 from ferrospin._models.model import Model, prepared, spins_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.standard import standard_form
@@ -70,8 +71,15 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
 
     ``engine`` is the outcome of an earlier choice, which depends on the model and the options alone.
     """
-    spins, standard = spins_of(model), standard_form(model)
-    options, frustration = _checked(options, spins is None), standard.frustration
+    spins = spins_of(model)
+    options = _checked(options, spins is None)
+    if isinstance(model.graph, Unstored):
+        from ferrospin._sampling.unstored import plan_unstored
+
+        if chosen := plan_unstored(model, options, tried=engine is not None):
+            return Draws(model, spins, options, seed, "exact", *chosen, draws_of)
+    standard = standard_form(model)
+    frustration = standard.frustration
     slower = None if engine else _slower_on_bonds(standard.reduction.problem)
     for first in _asked_for(options, slower):
         if first.serves(options, frustration):

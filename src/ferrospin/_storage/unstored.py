@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph.graph import Graph
@@ -15,7 +16,7 @@ UNSTORED = "unstored-graph"
 
 
 def stored_recipe(graph: Unstored) -> Stored:
-    decay, arrays = graph._decay, {}
+    decay, arrays = graph._decay, dict[str, NDArray[np.float64]]()
     if isinstance(decay, np.ndarray):
         decay, arrays = None, {"kernel": decay}
     recipe = (

@@ -18,10 +18,12 @@ from ferrospin._engines.kernels import (
     SwendsenWang,
     Wolff,
 )
-from ferrospin._models.model import Model, prepared, problem_of, spins_of
+from ferrospin._engines.unstored import PairSweeps
+from ferrospin._models.model import Model, lean_problem, prepared, problem_of, spins_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.gauge import ground_state, in_gauge
 from ferrospin._reduce.standard import ferromagnet, standard_form, with_ghost
+from ferrospin._reduce.unstored import lean_with_ghost
 from ferrospin._seeds import Seed
 
 UPDATES = ("auto", "swendsen-wang", "wolff", "heat-bath")
@@ -39,6 +41,7 @@ class Moves(NamedTuple):
     wolff: WolffPlan | None = None
     on_bonds: bool = False  #: the state is a colour for each edge, which is 1 for a bond
     ground: NDArray[np.uint32] | None = None  #: if given, the chain's colours are the model's xor these
+    pairs: PairSweeps | None = None  #: on an unstored graph. The two problems then lack its edges.
 
     @property
     def name(self) -> str:
@@ -51,22 +54,29 @@ class Moves(NamedTuple):
 
     def updates(self) -> int:
         """Those of edges and of vertices in a sweep."""
+        if self.pairs:
+            return self.problem.graph.m + self.pairs.arrivals()
         return self.clusters * self.problem.graph.m + (
             len(self.wiring.free) if self.wiring and self.heat_bath else 0
         )
 
     def seconds(self) -> float:
         """The least time that a sweep could take."""
-        return (self.problem.graph.n + self.problem.graph.m + 32) * 5e-10
+        arrivals = self.pairs.fewest_arrivals() if self.pairs else 0
+        return (self.problem.graph.n + self.problem.graph.m + arrivals + 32) * 5e-10
 
     def ceiling(self) -> float:
         """No state has a greater excess."""
+        if self.pairs:
+            return self.pairs.ceiling()
         if self.wiring and not self.free_clusters:
             return float(self.wiring.strengths().sum())
         return float(np.broadcast_to(np.abs(self.problem.coupling), self.problem.graph.m).sum())
 
     def chain(self, seed: Seed) -> tuple[Markov, Markov]:
         """A new chain, and the part of it that ends each sweep, which has a colour for each vertex."""
+        if self.pairs:
+            return (chain := self.pairs.chain(seed)), chain
         if self.on_bonds:
             clusters = _bonds_of(self.own, seed)
             return ChayesMachta(clusters, self.own.q, seed), clusters
@@ -80,8 +90,14 @@ class Moves(NamedTuple):
             parts.append(Reflection(mirrored, seed) if mirrored else SwendsenWang(self.problem, seed))
         return parts[0] if len(parts) == 1 else Alternating(*parts), parts[-1]
 
-    def bonds(self, last: Markov, seed: Seed) -> SwendsenWang:
-        """What has the bonds of the model's own edges: ``last`` itself, or else a chain to observe it."""
+    def bonds(self, last: Markov, seed: Seed, listed: bool = True) -> SwendsenWang:
+        """What has the bonds of the model's own edges: ``last`` itself, or else a chain to observe it.
+
+        Unless they are to be ``listed``, it may have only their number and their clusters.
+        """
+        if self.pairs:
+            counter = None if listed else self.pairs.observer((seed[0] ^ 1, seed[1]))
+            return counter or _bonds_of(problem_of(self.pairs.model), seed)
         if isinstance(last, SwendsenWang) and self.problem.graph is self.own.graph:
             return last
         return _bonds_of(self.own, seed)
@@ -93,6 +109,9 @@ class Moves(NamedTuple):
 
 def moves_of(model: Model, update: str = "auto", staggered: bool = False) -> Moves:
     """``staggered`` chains run in the gauge in which a ferromagnet's ground state has colour 0."""
+    lean = lean_with_ghost(model) if update in ("auto", "swendsen-wang") and not staggered else None
+    if lean and lean.pairs:
+        return Moves(lean, lean_problem(model), True, pairs=PairSweeps(model, lean, lean.pairs))
     moves = prepared(model, _default_moves)
     if moves.on_bonds and update not in ("auto", "swendsen-wang"):
         raise ValueError(f"update={update!r} moves spins, and a {type(model).__name__} has none")
@@ -110,6 +129,8 @@ def moves_of(model: Model, update: str = "auto", staggered: bool = False) -> Mov
 def most_efficient(model: Model, staggered: bool = False) -> Moves:
     """For averages of spins."""
     moves = moves_of(model, "auto", staggered)
+    if moves.pairs:
+        return moves
     if moves.surveyable and worth_a_pilot(moves.problem) and prepared(model, _wolff_plan).is_best():
         return moves_of(model, "wolff", staggered)
     return moves

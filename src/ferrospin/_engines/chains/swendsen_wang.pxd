@@ -15,6 +15,7 @@ cdef class SwendsenWang(Markov):
     cdef const uint64_t* opposed  # a bit for each edge
     cdef const vertex_t[::1] fixed
     cdef uint64_t* bonds
+    cdef edge_t unlisted         # how many more bonds the last sweep had, on edges that are not stored
     cdef uint64_t* unsatisfied
     cdef bint known              # `unsatisfied` is that of the present colours
     cdef bint keeping            # a bond stays if its ends are restarted with different colours

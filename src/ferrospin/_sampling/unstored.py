@@ -1,0 +1,66 @@
+"""The choice of engine for a ferromagnet on an unstored graph."""
+
+import math
+
+from ferrospin import _limits
+from ferrospin._engines.arrivals.plan import plan_on_torus
+from ferrospin._engines.bonds import plan_bonds
+from ferrospin._engines.kernels import SweepScan
+from ferrospin._engines.plan import Options, Plan
+from ferrospin._engines.unstored import torus_for
+from ferrospin._errors import NotCoalescedError
+from ferrospin._models.model import Model, prepared
+from ferrospin._reduce.unstored import contract_pairs, lean_form
+from ferrospin._sampling.pilot import Pilot, Wait
+
+_FIRST_SWEEPS = 128
+_MOST_WORK = 2**30  # of a pilot
+
+
+def plan_unstored(model: Model, options: Options, tried: bool) -> tuple[str, Plan, str] | None:
+    """The engine, its plan, and why it may be slow. ``None`` if the model or the options need the edges.
+
+    ``tried`` says that a pilot has already met.
+    """
+    if (options.method, options.scan, options.bonds) != ("exact", "sweep", False):
+        return None
+    if options.engine not in (None, "arrivals", "sweep") or (reduction := lean_form(model)) is None:
+        return None
+    problem = reduction.problem
+    if options.engine != "arrivals" and (whole := contract_pairs(problem, options.eps)):
+        return "sweep", plan_bonds(SweepScan, reduction.then(lambda _: whole), options._replace(eps=0.0)), ""
+    if options.engine == "sweep":
+        return None
+    plan = plan_on_torus(reduction, options, torus_for(model))
+    if isinstance(plan, str):
+        raise ValueError(f"no engine can sample {model!r}: {plan}.")
+    if problem.q <= 2:
+        return "arrivals", plan, ""
+    small = model.graph.m <= _limits.EDGES.value
+    cause = (
+        "for q > 2 long-range couplings make the transition first order, and coalescence takes exponentially "
+        "long near it. A higher temperature helps. Or, for states with no proof, "
+        + ('pass method="mcmc".' if small else "run a Chain from spins= of your own.")
+    )
+    if options.max_sweeps is None and not tried and not (trials := prepared(model, _trials)):
+        assert problem.pairs is not None
+        _try(plan, isinstance(problem.pairs.coupling, float), cause)
+        trials.append(True)
+    return "arrivals", plan, cause
+
+
+def _trials(_: Model) -> list[bool]:
+    return []
+
+
+def _try(plan: Plan, no_droplets: bool, cause: str) -> None:
+    """Refuse unless a pilot's chains meet. If all pairs are alike, no droplet can end a deadlock."""
+    pilot = Pilot(plan, Wait(lambda: f"a trial run goes on, since {cause}"))
+    sweeps = _FIRST_SWEEPS
+    while not pilot.run(math.inf, 1, sweeps):
+        if pilot.work > _MOST_WORK or (no_droplets and pilot.is_stuck()):
+            raise NotCoalescedError(
+                "no exact engine can draw this model in a reasonable time (a trial of 'arrivals' still had "
+                f"{pilot.disagreement:,.0f} undecided), since {cause}"
+            )
+        sweeps *= 2
