@@ -6,6 +6,19 @@ from ferrospin._rng cimport Bits, Stream, below_at, bits_at
 from ferrospin._types cimport NO_VERTEX, vertex_t
 
 
+cdef inline void name_by_smallest(
+    vertex_t* root, const vertex_t* rank, vertex_t n, vertex_t* smallest
+) noexcept nogil:
+    """`root` goes by rank, and is overwritten. Roots depend on the ranks, and colours must not."""
+    cdef vertex_t v
+    for v in range(n):
+        smallest[v] = root[rank[v]]
+    for v in range(n - 1, -1, -1):
+        root[smallest[v]] = v
+    for v in range(n):
+        smallest[v] = root[smallest[v]]
+
+
 cdef inline void colour_clusters(
     const vertex_t* smallest, vertex_t n, vertex_t ghost, uint32_t colours, Stream stream, uint32_t* colour
 ) noexcept nogil:

@@ -13,9 +13,11 @@ Invariants:
 
 import numpy as np
 
-from libc.stdint cimport uint8_t, uint64_t
+cimport cython
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ferrospin._parallel.signals cimport spend
+from ferrospin._portable cimport prefetch
 from ferrospin._types cimport edge_t, vertex_t
 
 
@@ -25,6 +27,16 @@ cdef enum:
     QUEUED = 1
     GONE = 2
     HELD = 3
+
+
+cdef inline uint64_t scrambled(uint64_t low, uint64_t high) noexcept nogil:
+    cdef uint64_t word = (low << 32 | high) * 0x9E3779B97F4A7C15ULL
+    return (word ^ word >> 32) * 0xD6E8FEB86659FD93ULL >> 32
+
+
+cdef inline uint64_t first_slot(vertex_t low, vertex_t high) noexcept nogil:
+    """Pairs that are near in number share cache lines, as those along a chain often are."""
+    return scrambled(low >> 4, high >> 4) + (low & 15) + 2 * (high & 15)
 
 
 def find_removals(graph, ghost, bint stars):
@@ -40,6 +52,7 @@ def find_removals(graph, ghost, bint stars):
     return reducer.steps.base[:reducer.removed], link.base, ends, reducer.state.base != GONE
 
 
+@cython.final
 cdef class Reducer:
     cdef vertex_t[::1] end, degree, queue
     cdef edge_t[::1] first_arc, next_arc, slots
@@ -47,14 +60,14 @@ cdef class Reducer:
     cdef uint8_t[::1] state
     cdef edge_t links
     cdef vertex_t removed, most_degree
-    cdef Py_ssize_t head, tail
+    cdef uint32_t head, tail  # they count on, past the end of the ring
 
     def __cinit__(self, Py_ssize_t n, Py_ssize_t m, bint stars):
         most = int(m + 2 * min(n, m) + 1)  # a removal adds two links at most
         if most >= 2**30:
             raise MemoryError(f"{n:,} vertices and {m:,} bonds are too many to number in 32 bits")
         self.end, self.next_arc = np.zeros(2 * most, np.int32), np.empty(2 * most, np.int32)
-        self.degree, self.queue = np.zeros(n, np.int32), np.empty(n, np.int32)
+        self.degree, self.queue = np.zeros(n, np.int32), np.empty(1 << int(n).bit_length(), np.int32)
         self.first_arc, self.state = np.full(n, NO_ARC, np.int32), np.zeros(n, np.uint8)
         self.slots = np.zeros(2 << (most * 2 // 3).bit_length(), np.int32)
         self.steps = np.empty((n, sizeof(Removal) // sizeof(vertex_t)), np.int32)
@@ -62,16 +75,18 @@ cdef class Reducer:
 
     cdef int run(self, const vertex_t[:, ::1] ends, edge_t[::1] link) except -1:
         cdef Py_ssize_t spent = 0
-        cdef edge_t e
-        cdef vertex_t v, n = self.degree.shape[0]
+        cdef edge_t e, last = ends.shape[0] - 1
+        cdef vertex_t u, v, n = self.degree.shape[0]
         with nogil:
             for e in range(ends.shape[0]):
+                u, v = ends[min(e + 16, last), 0], ends[min(e + 16, last), 1]
+                prefetch(&self.slots[first_slot(min(u, v), max(u, v)) & (self.slots.shape[0] - 1)])
                 link[e] = self.join(ends[e, 0], ends[e, 1])
                 spend(&spent, 1)
             for v in range(n):
                 self.offer(v)
-            while self.head < self.tail:
-                v = self.queue[self.head % n]
+            while self.head != self.tail:
+                v = self.queue[self.head & (self.queue.shape[0] - 1)]
                 self.state[v], self.head = IDLE, self.head + 1
                 if self.degree[v] <= self.most_degree:
                     self.try_removing(v)
@@ -81,15 +96,13 @@ cdef class Reducer:
     cdef edge_t* slot_of(self, vertex_t u, vertex_t v) noexcept nogil:
         """It holds `NO_LINK` if they are not joined."""
         cdef vertex_t low = min(u, v), high = max(u, v)
-        cdef uint64_t mask = self.slots.shape[0] - 1
-        cdef uint64_t slot = (<uint64_t>low << 32 | <uint64_t>high) * 0x9E3779B97F4A7C15ULL
+        cdef uint64_t mask = self.slots.shape[0] - 1, slot = first_slot(low, high)
         cdef edge_t e
-        slot = (slot ^ slot >> 32) * 0xD6E8FEB86659FD93ULL >> 32 & mask
         while True:
-            e = self.slots[slot]
+            e = self.slots[slot & mask]
             if e == NO_LINK or (self.end[2 * e] == low and self.end[2 * e + 1] == high):
-                return &self.slots[slot]
-            slot = (slot + 1) & mask
+                return &self.slots[slot & mask]
+            slot += scrambled(low, high) | 1
 
     cdef edge_t join(self, vertex_t u, vertex_t v) noexcept nogil:
         """Their link, which is made if there is none."""
@@ -108,7 +121,7 @@ cdef class Reducer:
 
     cdef void offer(self, vertex_t v) noexcept nogil:
         if self.degree[v] <= self.most_degree and self.state[v] == IDLE:
-            self.state[v], self.queue[self.tail % self.queue.shape[0]] = QUEUED, v
+            self.state[v], self.queue[self.tail & (self.queue.shape[0] - 1)] = QUEUED, v
             self.tail += 1
 
     cdef void list_neighbours(self, vertex_t v, Removal* step) noexcept nogil:

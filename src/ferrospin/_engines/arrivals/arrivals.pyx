@@ -1,6 +1,7 @@
 """Coupling from the past on the edges that arrive. All others close, which in an expiry forest takes no work.
 
-The update of an edge, the bounding first sweep and the meaning of `max_sweeps` are those of `SweepScan`.
+The update of an edge is that of `SweepScan`, and so is the start: the first sweep opens every arrival in the
+upper chain, and `max_sweeps` counts the sweeps after it.
 
 An edge that opens expires at its own place in the next sweep. A torus may have more places than the 32-bit
 clock has times. Only the order of events matters, so time then counts candidates, and a second cursor runs
@@ -15,7 +16,7 @@ from libc.string cimport memset
 
 from ferrospin._connectivity.expiry cimport find_roots, horizon_at, link_t, rebase, start_walk
 from ferrospin._engines.arrivals.climbers cimport Climb, climb_both, climb_one, fetch_paths
-from ferrospin._engines.colouring cimport colour_clusters
+from ferrospin._engines.colouring cimport colour_clusters, name_by_smallest
 from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
 from ferrospin._memory cimport allocate
 from ferrospin._portable cimport prefer_large_pages
@@ -28,9 +29,9 @@ from ferrospin._graph.derived import derived
 
 cdef enum:
     LONGEST_PERIOD = 1 << 30
-    ARRIVAL_COST = 4  # in updates of the sweep engine
-    MOST_CACHED = 1 << 14  # vertices
-    HOPS = 4
+    ARRIVAL_COST = 4       # in updates of the sweep engine
+    MOST_CACHED = 1 << 14  # vertices whose forest needs no prefetching
+    HOPS = 4               # links that are fetched above each end
 
 
 @cython.final
@@ -141,14 +142,11 @@ cdef class Arrivals(Engine):
         if not self.apart:
             climb_one(self.forest, climbs, count)
         elif self.remaining < self.depth.sweeps:
-            climb_both(self.forest, climbs, count)
+            climb_both(self.forest, climbs, count, False)
         else:
-            climb_one(self.forest, climbs, count)
-            # Nothing is known of the past, so in the upper chain every query succeeds.
+            climb_both(self.forest, climbs, count, True)
             for i in range(count):
-                climbs[i].walk.expiry = climbs[i].expiry
                 climbs[i].found += batch[i].asks
-            climb_one(self.forest + 1, climbs, count)
         for i in range(count if self.apart else 0):
             disputed += climbs[i].found & 1
         self.disputed += disputed
@@ -157,18 +155,11 @@ cdef class Arrivals(Engine):
             self.opened_count += (batch[i].edge >= 0) & (climbs[i].found >= <uint32_t>batch[i].asks)
 
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
-        cdef vertex_t* by_root = self.root
         cdef vertex_t* smallest = self.root + self.n
-        cdef vertex_t v, n = self.n
-        find_roots(self.forest, n, by_root)
-        for v in range(n):
-            smallest[v] = by_root[self.rank[v]]
-        for v in range(n - 1, -1, -1):
-            by_root[smallest[v]] = v
-        for v in range(n):
-            smallest[v] = by_root[smallest[v]]
-        colour_clusters(smallest, n, self.ghost, colours, open_stream(self.seed, self.index, FOR_COLOURS),
-                        self.colour)
+        find_roots(self.forest, self.n, self.root)
+        name_by_smallest(self.root, &self.rank[0] if self.n else NULL, self.n, smallest)
+        colour_clusters(smallest, self.n, self.ghost, colours,
+                        open_stream(self.seed, self.index, FOR_COLOURS), self.colour)
 
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
         cdef const Items* edges = &self.source.edges

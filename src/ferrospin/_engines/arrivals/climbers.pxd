@@ -19,16 +19,19 @@ cdef struct Climb:
     Walk walk       # with an expiry of 0 for a query
     link_t horizon
     link_t expiry   # if the edge opens
-    uint64_t found  # how many of the chains the query has opened it in
+    uint64_t found  # how many of the chains the query has succeeded in
 
 cdef struct Climber:
     Climb* climb
     Walk walk
+    bint trusting  # it makes no query, and opens every edge
 
 
-cdef inline Climber start_climber(Climb* climbs) noexcept nogil:
+cdef inline Climber start_climber(Climb* climbs, const bint trusting) noexcept nogil:
     cdef Climber climber
-    climber.climb, climber.walk = climbs, climbs.walk
+    climber.climb, climber.walk, climber.trusting = climbs, climbs.walk, trusting
+    if trusting:
+        climber.walk.expiry = climbs.expiry
     return climber
 
 
@@ -44,7 +47,7 @@ cdef inline void take_step(link_t* forest, Climber* climber) noexcept nogil:
     cdef uint64_t v = walk.v, u = if_above(link, climb.horizon, walk.u, v)
     walk.u = if_equal(u, v, climb[1].walk.u, u)
     walk.v = if_equal(u, v, climb[1].walk.v, v)
-    walk.expiry = if_equal(u, v, climb[1].walk.expiry, walk.expiry)
+    walk.expiry = if_equal(u, v, climb[1].expiry if climber.trusting else climb[1].walk.expiry, walk.expiry)
     climber.climb = <Climb*>if_equal(u, v, <uint64_t>(climb + 1), <uint64_t>climb)
 
 
@@ -54,11 +57,12 @@ cdef inline void finish(link_t* forest, Climber climber, const Climb* end) noexc
 
 
 cdef inline void climb_one(link_t* forest, Climb* climbs, int count) noexcept nogil:
-    finish(forest, start_climber(climbs), climbs + count)
+    finish(forest, start_climber(climbs, False), climbs + count)
 
 
-cdef inline void climb_both(link_t* forest, Climb* climbs, int count) noexcept nogil:
-    cdef Climber lower = start_climber(climbs), upper = lower
+cdef inline void climb_both(link_t* forest, Climb* climbs, int count, const bint bounding) noexcept nogil:
+    """With nothing known of the past, the upper chain must open every edge."""
+    cdef Climber lower = start_climber(climbs, False), upper = start_climber(climbs, bounding)
     cdef const Climb* end = climbs + count
     while lower.climb != end and upper.climb != end:
         take_step(forest, &lower)

@@ -28,7 +28,7 @@ from ferrospin._graph.derived import derived
 cdef enum:
     NO_BAND = OCTAVES
     ONE_ARRIVAL = 1 << 30
-    BREAK_EVEN = 12  # edges that the sweep engine passes in the time of an arrival
+    BREAK_EVEN = 20  # edges that the sweep engine passes in the time of an arrival
 
 
 cdef struct Chances:
@@ -98,7 +98,7 @@ cdef const double* couplings_of(problem, double* common) except NULL:
 
 cdef bint arrivals_pay(const double* coupling, bint alike, edge_t m, double scale) noexcept nogil:
     """The choice between the arrivals and sweep engines, for Python and for the C sampler."""
-    return m > BREAK_EVEN * (arrivals_among(coupling, alike, m, scale) + 8)
+    return m > BREAK_EVEN * (arrivals_among(coupling, alike, m, scale) + 4)
 
 
 def is_weak(problem):
