@@ -22,6 +22,7 @@ SECTIONS = {
     "other-methods": "enumerated:other_methods",
     "block-at-once": "at_once:at_once",
     "tori": "tori:tori",
+    "arrivals": "arrivals:arrivals",
     "elimination": "elimination:elimination",
     "rejection": "rejection:rejection",
     "blocks": "blocks:blocks",

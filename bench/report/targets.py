@@ -38,6 +38,10 @@ def _workloads(combine, variant):
     return _over("exact.workload", combine, variant=variant)
 
 
+def _network(name):
+    return _over("arrivals.network", name=name)
+
+
 def _step_growth(results):
     small, large = results.values("paper.glauber_step", "ratio")
     return large / small
@@ -84,6 +88,11 @@ TARGETS = [
         64,
         _over("exact.large_torus_memory", key="bytes"),
     ),
+    Target(
+        "Exact sample, stored complete graph, n = 2,048, K = 1/n", SWEEPS, 0.25, _over("arrivals.complete")
+    ),
+    Target("Exact sample, `facebook_combined`, K = 0.0095", SWEEPS, 3, _network("facebook_combined.txt.gz")),
+    Target("Exact sample, the power grid, K = 0.363", SWEEPS, 3, _network("out.opsahl-powergrid")),
     Target("Speed of two threads against one", TIMES, 1.8, _thread_speedup, at_least=True),
     Target("Each of 100,000 samples, 4x4 critical", SWEEPS, 60, _over("exact.small_torus")),
     Target("A new 8x8 `Ising` and one sample", "samples of a batch", 4, _over("exact.fitting_loop")),

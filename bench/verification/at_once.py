@@ -10,6 +10,7 @@ import numpy as np
 
 import ferrospin as fs
 from ferrospin._engines.kernels import HAS_VECTORS
+from ferrospin._reduce import low_degree
 from ferrospin._sampling import choose
 from support.enumeration import codes, random_cluster_chances
 from support.graphs import SMALL
@@ -45,9 +46,10 @@ def _bonds_row(subject, name, p, q, size):
     n, edges = SMALL[name]
     model = fs.RandomCluster(_copies(n, edges), np.tile(p, _COPIES) if np.ndim(p) else p, q)
     chances = random_cluster_chances(n, edges, p, q)
-    return sampled_row(
-        subject, "enumeration", chances, model, size, lambda s: codes(s.bonds.reshape(-1, len(edges)))
-    )
+    with mock.patch.object(low_degree, "EDGES_TRIED", ()):  # or the copies would be summed out
+        return sampled_row(
+            subject, "enumeration", chances, model, size, lambda s: codes(s.bonds.reshape(-1, len(edges)))
+        )
 
 
 def _spins_row(subject, size):
