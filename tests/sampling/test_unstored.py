@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy.special import softmax
 
 import ferrospin as fs
@@ -157,13 +158,13 @@ NEEDING_EDGES = [
     lambda model: fs.sample(model, bonds=True),
     lambda model: fs.sample(model, method="mcmc"),
     lambda model: fs.sample(model, method="glauber", steps=5),
-    lambda model: fs.sample(model, engine="sweep"),
+    lambda model: fs.sample(model, engine="elimination"),
     lambda model: fs.sample(model.replace(coupling=-0.1)),
     lambda model: fs.sample(model.replace(field={0: 1, 1: -1})),
     lambda model: fs.sample(fs.RandomCluster(model.graph, 0.1)),
     lambda model: fs.Chain(model, update="wolff"),
-    lambda model: fs.Chain(model).run(1, bonds=True),
-    lambda model: fs.estimate(model, 2, observables="wrapping"),
+    lambda model: fs.Chain(model, spins=np.ones(model.graph.n)).run(1, bonds=True),
+    lambda model: fs.estimate(model, 2, staggered=True),
     lambda model: fs.correlations(model, 2),
     lambda model: fs.log_partition(model),
     lambda model: fs.sparsify(model, 0.1),
@@ -171,14 +172,31 @@ NEEDING_EDGES = [
     lambda model: fs.even_subgraphs(model),
     lambda model: fs.edge_strengths(model.graph),
     lambda model: fs.reliability(model.graph, 0.5),
+    lambda model: fs.Ising.from_binary(model.graph, 0.1),
     lambda model: model.graph.subgraph([0, 1]),
 ]
 
 
 @pytest.mark.parametrize("call", NEEDING_EDGES)
 def test_other_calls_build_the_edges_or_say_what_works(call, monkeypatch):
-    model = fs.Ising(fs.long_range(4, 1), coupling=0.2)
-    with pytest.raises(ValueError, match=r"needs the edges.*sample, Sampler, Chain"):
-        call(model)
+    for graph in fs.complete(10**6), fs.long_range(4, 1):
+        with pytest.raises(ValueError, match=r"needs the edges.*sample, Sampler, Chain"):
+            call(fs.Ising(graph, coupling=0.2))
     monkeypatch.undo()
-    call(model)
+    call(fs.Ising(graph, coupling=0.2))
+
+
+def test_pictures_need_no_edges():
+    def axes():
+        return Figure().subplots()
+
+    torus = fs.sample(fs.Ising(fs.long_range((8, 9), 1), temperature=9), rng=1)
+    assert fs.plot.spins(torus, ax=axes()).images[0].get_array().shape[:2] == (8, 9)
+    mean_field = fs.sample(fs.Ising(fs.complete(72), coupling=0.01), rng=1)
+    for samples, options in (
+        (mean_field, {}),
+        (torus, {"labels": True}),
+        (torus, {"positions": np.eye(72, 2)}),
+    ):
+        (dots,) = fs.plot.spins(samples, ax=axes(), **options).collections
+        assert len(dots.get_offsets()) == 72

@@ -120,6 +120,12 @@ class Unstored(Graph):
         return f"long_range({self.shape}, {decay})"
 
 
+def with_edges(graph: Graph) -> Graph:
+    """The same graph, for work that needs its edges. A refusal comes before anything is sized by ``m``."""
+    _ = graph.edges
+    return graph
+
+
 def has_kernel(graph: Graph) -> bool:
     return isinstance(graph, Unstored) and graph._decay is not None
 

@@ -13,6 +13,7 @@ from ferrospin import _checks, _limits
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.tables import is_instance
+from ferrospin._graph.unstored import with_edges
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
 from ferrospin._models.problem import SpinProblem
@@ -141,7 +142,7 @@ class Ising(SpinModel):
         """
         graph = weights if isinstance(weights, Graph) else Graph.from_adjacency(weights)
         threshold = values.numbers("thresholds", thresholds, graph, "vertex", graph)
-        weight = np.ones(len(graph.edges)) if graph.weights is None else graph.weights
+        weight = np.ones(with_edges(graph).m) if graph.weights is None else graph.weights
         coupling, field, offset = _binary_to_spins(graph, weight, threshold)
         model = cls(graph, coupling=coupling, temperature=temperature, field=field, weight=None)
         return model._converted(offset, True, fixed)

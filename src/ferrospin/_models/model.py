@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ferrospin import _checks
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, adopt, as_graph
-from ferrospin._graph.unstored import Unstored, for_each_edge
+from ferrospin._graph.unstored import Unstored, for_each_edge, with_edges
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.all_pairs import AllPairs, Cuts
 from ferrospin._models.couplings import TimesKernel, check_couplings
@@ -164,7 +164,7 @@ class SpinModel(Model):
         return prepared(self, _all_pairs) if unstored else None
 
     def _problem(self) -> SpinProblem:
-        return self._problem_on(self._graph, self._edge_couplings())
+        return self._problem_on(with_edges(self._graph), self._edge_couplings())
 
     def _lean_problem(self) -> SpinProblem:
         if (pairs := self._pairs()) is None:

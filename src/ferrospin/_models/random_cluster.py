@@ -7,6 +7,7 @@ import numpy as np
 
 from ferrospin import _checks
 from ferrospin._graph import values
+from ferrospin._graph.unstored import with_edges
 from ferrospin._models.model import Model, describe, read_only
 from ferrospin._models.problem import SpinProblem
 
@@ -57,7 +58,7 @@ class RandomCluster(Model):
     def _problem(self) -> SpinProblem:
         with np.errstate(divide="ignore"):
             rate = 0.0 - np.log1p(-self._p)
-        return SpinProblem(self._graph, rate if np.ndim(rate) else float(rate), 1.0, self._q)
+        return SpinProblem(with_edges(self._graph), rate if np.ndim(rate) else float(rate), 1.0, self._q)
 
     def __repr__(self) -> str:
         return f"RandomCluster({self._graph!r}, p={describe(self._p)}, q={self._q:.6g})"

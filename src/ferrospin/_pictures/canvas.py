@@ -11,10 +11,12 @@ from ferrospin import _extras
 from ferrospin._graph import values
 from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph
+from ferrospin._graph.unstored import Unstored
 from ferrospin._pictures import plane
 from ferrospin._pictures.layout import layout
 
 _MOST_LABELS = 40
+_MOST_PAIRS = 2000  # more lines between all pairs would show nothing
 _FAINT = (0.45, 0.45, 0.45)
 _LEAST_DOT = 3  # in points. A lattice's dots that must be smaller fill the page, and no lines are drawn
 
@@ -56,6 +58,9 @@ def paint(
         ax.imshow(image, aspect="equal" if rows > 1 else max(1, columns / 12))
         ax.set_axis_off()
         return ax
+    if isinstance(graph, Unstored) and graph.m > _MOST_PAIRS:
+        arranged = _dots_alone(graph, positions)
+        return paint_dots(axes_or_new(ax), graph, arranged, colours / 255, labels)
     arranged = arrange(graph, positions, one_layer=not plane.is_image(graph))
     ax = axes_or_new(ax)
     _lines(ax, graph, arranged, colours / 255, is_bold())
@@ -68,6 +73,20 @@ def arrange(graph: Graph, positions: Any, one_layer: bool = False) -> Arrangemen
         return Arrangement(*plane.dots_and_lines(graph), True)
     points = points_of(graph, positions)
     return Arrangement(np.arange(graph.n), points, points[graph.edges], np.arange(graph.m), False)
+
+
+def _dots_alone(graph: Graph, positions: Any) -> Arrangement:
+    """A complete graph's vertices fill a disc, like the seeds of a sunflower."""
+    shown, to_scale = np.arange(graph.n), positions is None and graph._lattice is not None
+    if to_scale:
+        shown = shown[plane.first_layer(graph)]
+        points = plane.flattened(graph.positions)[shown]
+    elif positions is None:
+        seeds = np.sqrt(shown + 0.5) * np.exp(1j * math.pi * (3 - math.sqrt(5)) * shown)
+        points = np.column_stack([seeds.real, seeds.imag])
+    else:
+        points = points_of(graph, positions)
+    return Arrangement(shown, points, np.empty((0, 2, 2)), shown[:0], to_scale)
 
 
 def points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:

@@ -10,6 +10,7 @@ import numpy as np
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.labels import find_vertex, vertex_of
+from ferrospin._graph.unstored import with_edges
 from ferrospin._reliability.log_scale import log_total_loss
 from ferrospin._reliability.network import Floats, Mask, Network
 from ferrospin._statistics.estimate import Estimate
@@ -63,7 +64,7 @@ class Problem(NamedTuple):
 def read_problem(
     source: Any, failure: values.Given, terminals: Labels | None = None, vertex_failure: values.Given = 0
 ) -> Problem:
-    graph = as_graph(source, weight=None)
+    graph = with_edges(as_graph(source, weight=None))
     if graph.n == 0:
         raise ValueError("the graph has no vertices, so it is neither connected nor disconnected")
     of_edges = values.probabilities("failure", failure, graph, "edge", source)

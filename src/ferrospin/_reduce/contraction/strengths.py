@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import as_graph
+from ferrospin._graph.unstored import with_edges
 from ferrospin._reduce.contraction.splitting import Labels, Splitting
 from ferrospin._reduce.kernels import WeightedGraph, crossing, merge_beyond_forests
 
@@ -34,7 +35,7 @@ def edge_strengths(graph: Any) -> NDArray[np.float64]:
     >>> fs.edge_strengths([(0, 1), (1, 2), (1, 2), (1, 2), (1, 2), (2, 2)]).tolist()
     [1.0, 4.0, 4.0, 4.0, 4.0, inf]
     """
-    graph = as_graph(graph, None)
+    graph = with_edges(as_graph(graph, None))
     strengths = np.ones(graph.m)
     for bound, leader in levels(WeightedGraph(graph.n, graph.edges), 2):
         np.maximum(strengths, bound, out=strengths, where=~crossing(graph.edges, leader))
