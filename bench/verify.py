@@ -29,6 +29,7 @@ SECTIONS = {
     "contraction": "contraction:contraction",
     "independence": "independence:independence",
     "estimates": "estimates:estimates",
+    "observables": "observables:observables",
     "mcmc": "mcmc:mcmc",
     "reliability": "reliability:reliability",
     "generator": "generator:generator",

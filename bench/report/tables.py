@@ -339,3 +339,17 @@ def beyond(results):
             *rows("mcmc.heat_bath_sweep", "A heat-bath sweep: {name}", "dwave's Gibbs sweep"),
         ],
     )
+
+
+def averages(results):
+    rows = [
+        (
+            found["name"],
+            *(duration(found[f"{peer}_flip"]) for peer in ("mcising", "pyalps")),
+            *(found[key] for key in ("susceptibility", "binder", "default")),
+            f"{found['error']:.0%}",
+        )
+        for found in results.all("averages.efficiency")
+    ]
+    flips, ratios = ["mcising's flip", "pyalps' flip"], ["susceptibility", "Binder cumulant", "at 32 sweeps"]
+    return table(["critical torus", *flips, *ratios, "error of a ratio"], rows)

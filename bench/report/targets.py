@@ -178,4 +178,19 @@ TARGETS = [
     ),
     Target("Refusal of a ±J 8x8x8 glass at T = 2", "seconds", 3, _over("beyond.refusal", key="seconds")),
     Target("Heat-bath sweep, slowest", "dwave's Gibbs sweeps", 1, _over("mcmc.heat_bath_sweep")),
+    *(
+        Target(
+            f"Efficiency of {what}, {how}",
+            "the best peer's",
+            limit,
+            _over("averages.efficiency", of, key),
+            True,
+        )
+        for what, key, goal in (
+            ("the susceptibility, long chains", "susceptibility", 3),
+            ("the Binder cumulant, long chains", "binder", 2),
+            ("the susceptibility, default chains", "default", 1.5),
+        )
+        for how, of, limit in (("geometric mean", geometric_mean, goal), ("least", min, 1))
+    ),
 ]

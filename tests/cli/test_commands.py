@@ -57,6 +57,21 @@ def test_sparsify_reports_and_writes_the_blocks(cli):
     assert "<svg" in Path("b.svg").read_text()
 
 
+def test_estimate_takes_named_observables_and_the_settings_of_its_chains(cli):
+    line = "estimate lattice:4x4 --coupling -0.4 -n 20 --seed 3 --sweeps 5 --update wolff --staggered"
+    names = ["correlation_length", "wrapping", "structure_factor"]
+    line += f" --observables {','.join(names)}"
+    model, chains = fs.Ising(fs.lattice((4, 4)), coupling=-0.4), {"sweeps": 5, "update": "wolff"}
+    expected = fs.estimate(model, 20, observables=names, staggered=True, rng=3, **chains)
+    (row,) = cli(line, "--json", "-o", "t.csv").json()["estimates"]
+    assert all(row[name]["low"] == np.asarray(each.low).tolist() for name, each in expected.items())
+    table = {r["observable"]: r["value"] for r in csv.DictReader(Path("t.csv").read_text().splitlines())}
+    assert float(table["structure_factor[1, 3]"]) == expected["structure_factor"].value[1, 3]
+    _, note, header, _ = cli(line).out.splitlines()
+    assert "structure_factor" in note and header.split()[-3:] == [names[0], "wrapping[0]", "wrapping[1]"]
+    assert "no observable named 'xi'" in cli(f"{line},xi").refusal()
+
+
 def test_estimate_covers_a_range_of_temperatures(cli):
     line = "estimate lattice:4x4 --temperature 2:2.6:3 -n 200 --seed 3 --delta 0.1"
     rows = cli(line, "--json", "-o", "t.csv").json()["estimates"]

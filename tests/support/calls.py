@@ -58,6 +58,9 @@ THREADED = {
     "sample, glauber": _stepping("glauber"),
     "sample, jerrum-sinclair": _stepping("jerrum-sinclair"),
     "estimate": _averaging(fs.estimate),
+    "estimate, Wolff": lambda graph, size, **options: fs.estimate(
+        plain(graph), 2, observables=["cluster_sizes"], sweeps=size, update="wolff", rng=1, **options
+    ),
     "marginals": _averaging(by_chains(fs.marginals)),
     "correlations": _averaging(by_chains(fs.correlations)),
     "probabilities": _averaging(by_chains(fs.probabilities)),

@@ -111,40 +111,38 @@ def estimate(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
     )
     job = chains_of(table, model, options, sweeps, update, dtype=dtype)
-    # The usual results of spins share one jackknife and one survey of rare states, under the name None.
     usual = () if job.moves.on_bonds else OF_SPINS
-    needs: dict[str | None, tuple[str, ...]] = {None: MOMENTS} if usual else {}
-    needs |= {name: each.needs for name, each in table.quantities.items() if name not in usual}
+    named = {name: each for name, each in table.quantities.items() if name not in (*usual, *table.functions)}
 
-    groups: dict[str | None, Groups] = {}
     surveys: list[Floats] = []
     with closing(run_chains(job, options)) as outcomes:
         first = next(outcomes)
-        for (readings, kinds), observed, *_ in chain([first], outcomes):
+        wanted = [MOMENTS] * bool(usual) + [each.needs for each in named.values()]
+        groups = {needs: Groups(size, _columns(first.tallied.readings, needs)[0]) for needs in wanted}
+        observed = {name: Groups(size, each[0]) for name, each in first.observed.items()}
+        for (readings, kinds), values, *_ in chain([first], outcomes):
             surveys.extend(kinds)
-            for name, wanted in needs.items():
-                if name in observed:
-                    values = stacked(name, observed[name], first.observed[name][0].shape)
-                else:
-                    values = np.hstack([readings[each].reshape(len(readings[each]), -1) for each in wanted])
-                groups[name] = groups.get(name) or Groups(size, values[0])
-                groups[name].add(values)
+            for needs, sums in groups.items():
+                sums.add(_columns(readings, needs))
+            for name, each in values.items():
+                observed[name].add(stacked(name, each, observed[name].shape))
 
-    lasting, summaries = stay(job.moves.problem, job.sweeps), {}
-    if usual:
-        rare = _rare_states(surveys, size * job.sweeps, lasting)
-        summaries = _of_moments(table, groups.pop(None), rare, options.delta)
-    for name, quantity in list(table.quantities.items())[len(usual) :]:
-        if name not in table.functions:
-            shapes = {each: first.tallied.readings[each].shape[1:] for each in quantity.needs}
-            visit = lasting / (size * job.sweeps)
-            summaries[name] = _of_readings(quantity, shapes, groups[name], visit, options.delta)
-            continue
-        summaries[name] = groups[name].mean(options.delta)
+    rare = _rare_states(surveys, size * job.sweeps, stay(job.moves.problem, job.sweeps))
+    summaries = _of_moments(table, groups[MOMENTS], rare, options.delta) if usual else {}
+    for name, quantity in named.items():
+        shapes = {each: first.tallied.readings[each].shape[1:] for each in quantity.needs}
+        summaries[name] = _of_readings(quantity, shapes, groups[quantity.needs], rare, options.delta)
+    for name, sums in observed.items():
+        summaries[name] = sums.mean(options.delta)
         if dtype is None:  # last of all, so that the extra calls change no result
             spread = summaries[name][-1] * math.sqrt(size)
             warn_of_overflow(name, table.functions[name], first.first_start, first.observed[name][0], spread)
     return Estimates({name: first.estimate(summary) for name, summary in summaries.items()})
+
+
+def _columns(readings: Mapping[str, Floats], names: Iterable[str]) -> Floats:
+    """Side by side, with a row for each chain."""
+    return np.hstack([readings[name].reshape(len(readings[name]), -1) for name in names])
 
 
 def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareStates:
@@ -155,6 +153,7 @@ def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareSta
 
 
 def _of_moments(table: Observables, groups: Groups, rare: RareStates, delta: float) -> dict[str, Summary]:
+    """The usual results share one jackknife, and the survey of rare states."""
     quantities, temperature = [table.quantities[name] for name in OF_SPINS], table.temperature
 
     def of(columns: Floats) -> Floats:
@@ -169,9 +168,8 @@ def _of_moments(table: Observables, groups: Groups, rare: RareStates, delta: flo
 
 
 def _of_readings(
-    quantity: Quantity, shapes: Mapping[str, tuple[int, ...]], groups: Groups, visit: float, delta: float
+    quantity: Quantity, shapes: Mapping[str, tuple[int, ...]], groups: Groups, rare: RareStates, delta: float
 ) -> Summary:
-    """``visit`` is the share of all measurements for which one rare state lasts."""
     ends = np.cumsum([math.prod(shape) for shape in shapes.values()])
 
     def of(columns: Floats) -> Floats:
@@ -180,7 +178,7 @@ def _of_readings(
         return found * abs(found) if quantity.is_root else found
 
     step = np.zeros(ends[-1])
-    step[: ends[0]] = np.ravel(quantity.grain) * visit
+    step[: ends[0]] = np.ravel(quantity.grain) * rare.stay / rare.measurements
     value, low, high, stderr = groups.bounded(of, step, *quantity.limits(None), delta)
     if quantity.is_root:
         value, low, high, stderr = np.sqrt([value, low, high, stderr**2 / (4 * value + stderr + 1e-300)])

@@ -38,7 +38,7 @@ class Quantity(NamedTuple):
     of: Callable[[Means, Any], Floats]  #: of their means at a temperature, with any leading axes
     limits: Callable[[Any], tuple[Any, Any]]  #: the least and the most that it can be at a temperature
     by: str = "energy"  #: or "bonds": how its readings are weighted at another temperature
-    grain: Any = 0.0  #: what the slightest change of a state does to the first reading
+    grain: Any = 0.0  #: what one bond, or a flip of two spins, can do to the first reading
     is_root: bool = False  #: its square is smooth near 0, and it is not
 
 
@@ -153,9 +153,9 @@ class Observables:
             raise ValueError(f"the observable {name!r} needs a lattice that is periodic along every axis")
         n = self._model.graph.n
         if name == "correlation_function":
-            return _mean(name, -1, 1, grain=4 / math.prod(lattice.sides))
-        grain = np.full(lattice.sides, 4 / n)
-        grain.flat[0] = 4
+            return _mean(name, -1, 1, grain=8 / math.prod(lattice.sides))
+        grain = np.full(lattice.sides, 16 / n)
+        grain.flat[0] = 8
         return _mean(name, 0, n, grain=grain)
 
     def _length(self, lattice: Lattice) -> Quantity:
@@ -183,7 +183,7 @@ class Observables:
             return np.asarray(np.sign(square) * np.sqrt(abs(square)))
 
         needs = ("waves",) if self._symmetric or self._q == 1 else ("waves", "amplitudes")
-        grain = np.append(0, np.full(len(waves), 4 / self._model.graph.n))
+        grain = np.append(0, np.full(len(waves), 16 / self._model.graph.n))
         return Quantity(needs, length, lambda _: (0, math.inf), grain=grain, is_root=True)
 
 

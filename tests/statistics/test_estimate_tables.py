@@ -1,0 +1,47 @@
+import json
+import pickle
+from xml.etree import ElementTree
+
+import numpy as np
+
+import ferrospin as fs
+from ferrospin._statistics.tables import Estimates
+
+ONE = fs.Estimate(0.51234, 0.4927, 0.5319, 0.01, False, "by hand", False)
+MANY = fs.Estimate._exactly(np.arange(12).reshape(3, 4), "counting")
+
+
+def cells(shown):
+    return [
+        [cell.text or "" for cell in row] for row in ElementTree.fromstring(shown._repr_html_()).iter("tr")
+    ]
+
+
+def test_results_print_as_a_table_with_long_arrays_cut_short():
+    lines = str(Estimates(energy=ONE, counts=MANY)).splitlines()
+    assert lines[:3] == [
+        "              value    low   high  stderr",
+        "energy        0.512  0.492  0.532    0.01",
+        "counts[0, 0]      0      0      0       0",
+    ]
+    assert (lines[8], lines[11].split()[:3]) == ("(3 more)", ["counts[2,", "3]", "11"])
+    assert lines[12:] == ["approximate, method='by hand'; exact, method='counting'"]
+    assert str(ONE) == repr(ONE) and str(MANY).splitlines()[2].split()[:3] == ["[0,", "1]", "1"]
+
+
+def test_a_notebook_gets_a_table_in_which_text_stays_text():
+    name = '<script>alert("&")</script>'
+    odd = fs.Estimate(1, 1, 1, 0, True, name, True)
+    assert cells(ONE)[1] == ["", "0.512", "0.492", "0.532", "0.01"]
+    assert cells(Estimates({name: odd}))[1][0] == name
+    assert name in ElementTree.fromstring(odd._repr_html_()).find("caption").text
+
+
+def test_the_result_of_estimate_is_still_a_dict():
+    results = fs.estimate(fs.Ising([(0, 1)], coupling=1), 5, rng=1)
+    assert [row[0] for row in cells(results)[1:]] == list(results)
+    assert repr(results) == repr(dict(results)) == repr(pickle.loads(pickle.dumps(results)))
+    assert b"tables" not in pickle.dumps(results)
+    results["note"] = "mine"
+    assert results._repr_html_() is None and str(results) == repr(results)
+    assert json.loads(json.dumps(results, default=float))["energy"] == results["energy"].value
