@@ -131,6 +131,12 @@ def test_what_was_never_seen_or_cannot_be_has_the_right_interval():
     assert (frozen["correlation_length"].low, frozen["correlation_length"].high) == (0, math.inf)
 
 
+def test_one_colour_is_correlated_at_any_distance_however_small_its_clusters():
+    found = fs.estimate(fs.Potts(SMALL, 1, coupling=0.1), 5, observables=NAMES, rng=1)
+    assert found["correlation_function"].value == pytest.approx(1)
+    assert found["correlation_length"].value > 1e6
+
+
 def test_a_function_sees_the_bonds_of_a_random_cluster_model():
     model = fs.RandomCluster(SMALL, 0.5, 1.5)
     found = fs.estimate(model, 50, observables=["wrapping", np.mean], rng=1)["mean"]

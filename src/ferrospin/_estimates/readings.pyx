@@ -73,7 +73,7 @@ cdef class Readings(Tally):
     cdef void measure(self) noexcept nogil:
         cdef Py_ssize_t row = self.unit * self.length + self.chain.sweeps - 1 if self.series else self.unit
         cdef Py_ssize_t columns = self.waves.columns
-        cdef const vertex_t* root = NULL if self.series else self.last.root
+        cdef const vertex_t* root = NULL if self.series or self.last.colours == 1 else self.last.root
         if self.by_cluster is not None:
             self.moments.add_sweep(self.means + row, self.by_cluster, self.chain.excess())
         elif self.means:

@@ -45,7 +45,7 @@ class Spectrum:
         if self._q <= 2:
             return self._power(1.0 - 2.0 * (colours & 1))
         total = np.zeros((len(colours), *self._filled.shape), complex)
-        for colour in np.flatnonzero(np.bincount(colours.ravel())):
+        for colour in np.unique(colours):
             total += self._power(colours == colour)
             check_in()
         return np.asarray((self._q * total - self._filled) / (self._q - 1))

@@ -134,7 +134,7 @@ class Estimate:
         show: Callable[..., str] = partial(np.array2string, self.value, 1000, 4, separator=", ", threshold=6)
         if self.exact or not self.value.size:
             return show()
-        margin = _decimal(np.max([self.high - self.value, self.value - self.low]))
+        margin = _decimal(np.fmax.reduce([self.high - self.value, self.value - self.low], axis=None))
         values = show(formatter={"float": lambda entry: _beside(margin, _decimal(entry))})
         return f"{values} +- {_text(margin, 2, ROUND_CEILING)} at most"
 

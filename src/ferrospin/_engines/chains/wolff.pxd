@@ -51,7 +51,7 @@ cdef class Wolff(Markov):
     cdef void open_sweep(self) noexcept nogil
     cdef void plant(self) noexcept nogil
     cdef Py_ssize_t reach_by_rows(self) noexcept nogil
-    cdef Py_ssize_t reach_by_arcs(self) noexcept nogil
+    cdef Py_ssize_t reach_by_arcs(self, int64_t* budget) noexcept nogil
     cdef void absorb(self, Py_ssize_t count) noexcept nogil
     cdef void close_cluster(self) noexcept nogil
     cdef void close_sweep(self) noexcept nogil

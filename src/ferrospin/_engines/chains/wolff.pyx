@@ -80,7 +80,7 @@ cdef class Wolff(Markov):
             if self.tail == 0:
                 self.plant()
             budget[0] += self.head - 2
-            count = self.reach_by_rows() if self.width else self.reach_by_arcs()
+            count = self.reach_by_rows() if self.width else self.reach_by_arcs(budget)
             self.absorb(count)
             budget[0] -= self.head + count
             if self.head == self.tail:
@@ -149,13 +149,14 @@ cdef class Wolff(Markov):
         self.head, self.coins, self.covered = head, coins, covered
         return count
 
-    cdef Py_ssize_t reach_by_arcs(self) noexcept nogil:
+    cdef Py_ssize_t reach_by_arcs(self, int64_t* budget) noexcept nogil:
         """The same for any degrees and couplings."""
         cdef Py_ssize_t head = self.head, end = min(self.tail, head + ROUND), stride = not self.alike
         cdef Py_ssize_t arc, v, count = 0
         cdef Sequence sequence = self.sequence
         while head < end and count < ROUND:
             v, head = self.queue[head], head + 1
+            budget[0] -= self.first[v + 1] - self.first[v]
             for arc in range(self.first[v], self.first[v + 1]):
                 self.reached[count] = self.neighbour[arc]
                 count += next_word(&sequence) < self.threshold[arc * stride]
