@@ -19,6 +19,7 @@ SECTIONS = {
     "Models": "Ising Potts RandomCluster",
     "Sampling": "sample Sampler Samples load Chain even_subgraphs",
     "Estimates": "estimate probabilities marginals correlations log_partition Estimate",
+    "Scans": "temperature_scan Scan crossing",
     "Fitting": "fit Fit",
     "Reliability": "reliability unreliability importance likely_cuts served",
     "The paper's parts": "sparsify edge_strengths mixing_steps coupling_time DynamicConnectivity",

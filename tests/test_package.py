@@ -18,6 +18,7 @@ PUBLIC = {
     *("sparsify", "edge_strengths", "DynamicConnectivity", "mixing_steps", "coupling_time", "even_subgraphs"),
     *("Estimate", "estimate", "marginals", "correlations", "log_partition", "reliability", "unreliability"),
     "probabilities",
+    *("temperature_scan", "Scan", "crossing"),
     *("fit", "Fit"),
     *("importance", "likely_cuts", "served"),
     *("GraphFormatError", "NotFerromagneticError", "NotCoalescedError", "get_include"),

@@ -22,9 +22,11 @@ _HOMES = {
     "RandomCluster": "_models.random_cluster",
     "Sampler": "_sampling.sampler",
     "Samples": "_sampling.samples",
+    "Scan": "_estimates.scan_result",
     "complete": "_graph.unstored",
     "correlations": "_estimates.marginals",
     "coupling_time": "_sampling.coupling_time",
+    "crossing": "_estimates.scan_result",
     "edge_strengths": "_reduce.contraction.strengths",
     "estimate": "_estimates.averages",
     "even_subgraphs": "_sampling.even_subgraphs",
@@ -44,6 +46,7 @@ _HOMES = {
     "sample": "_sampling.sampler",
     "served": "_reliability.service",
     "sparsify": "_reduce.contraction.sparsified",
+    "temperature_scan": "_estimates.scan",
     "unreliability": "_reliability",
 }
 _SUBMODULES = ("dimod", "native", "plot")

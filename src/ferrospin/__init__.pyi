@@ -12,6 +12,9 @@ from ferrospin._estimates.marginals import correlations as correlations
 from ferrospin._estimates.marginals import marginals as marginals
 from ferrospin._estimates.marginals import probabilities as probabilities
 from ferrospin._estimates.partition import log_partition as log_partition
+from ferrospin._estimates.scan import temperature_scan as temperature_scan
+from ferrospin._estimates.scan_result import Scan as Scan
+from ferrospin._estimates.scan_result import crossing as crossing
 from ferrospin._fitting.fit import fit as fit
 from ferrospin._fitting.result import Fit as Fit
 from ferrospin._formats import read_graph as read_graph
@@ -53,9 +56,11 @@ __all__ = [
     "RandomCluster",
     "Sampler",
     "Samples",
+    "Scan",
     "complete",
     "correlations",
     "coupling_time",
+    "crossing",
     "edge_strengths",
     "estimate",
     "even_subgraphs",
@@ -75,5 +80,6 @@ __all__ = [
     "sample",
     "served",
     "sparsify",
+    "temperature_scan",
     "unreliability",
 ]

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks
 from ferrospin._connectivity.kernels import components
+from ferrospin._estimates.scan_result import Scan
 from ferrospin._fitting.result import Fit
 from ferrospin._graph.graph import Graph, as_graph
 from ferrospin._graph.labels import Item, count_of
 from ferrospin._graph.values import Given, numbers, states
 from ferrospin._models.model import Model, needing_spins
 from ferrospin._pictures import canvas, colours
+from ferrospin._pictures.curves import paint_points, paint_scan
 from ferrospin._pictures.links import paint_links
 from ferrospin._pictures.network import paint_network
 from ferrospin._sampling.samples import Samples
@@ -31,6 +33,11 @@ _AXIS_TITLES = {
     "susceptibility": "susceptibility per vertex",
     "abs_susceptibility": "susceptibility of |m| per vertex",
     "binder": "Binder cumulant",
+    "correlation_length": "correlation length",
+    "bond_density": "open bonds per edge",
+    "cluster_count": "clusters per vertex",
+    "largest_cluster": "share of the largest cluster",
+    "wrapping": "chance of wrapping",
 }
 
 
@@ -144,8 +151,8 @@ def network(source: Any, *, ax: Any = None, positions: Any = None, labels: bool 
 
 
 def observable(
-    temperatures: ArrayLike,
-    estimates: Iterable[Any],
+    temperatures: ArrayLike | Scan,
+    estimates: Iterable[Any] | str | None = None,
     name: str | None = None,
     *,
     ax: Any = None,
@@ -153,9 +160,13 @@ def observable(
 ) -> Any:
     """Draw an observable against temperature. Each error bar is an estimate's interval, ``low`` to ``high``.
 
+    ``observable(scan, name)`` draws a ``Scan``: its curve, a band for its interval, and each run's own
+    average as a point. The name is ``"energy"`` by default, and ``"wrapping"`` is averaged over the axes.
+    Where the runs do not overlap enough the curve has a gap, and a warning says which temperature to add.
+
     Parameters
     ----------
-    temperatures : sequence of float
+    temperatures : sequence of float, or Scan
     estimates : sequence
         For each temperature, the result of ``estimate``, or one ``Estimate`` of a number.
     name : str, optional
@@ -169,16 +180,24 @@ def observable(
     >>> temperatures = [2.0, 2.3, 2.6]
     >>> models = [fs.Ising(fs.lattice((8, 8)), temperature=t) for t in temperatures]
     >>> ax = fs.plot.observable(temperatures, [fs.estimate(m, 200, rng=1) for m in models], "energy")
+    >>> ax = fs.plot.observable(fs.temperature_scan(models[0], temperatures, 30, rng=1), "specific_heat")
     """
-    rows = [_numbers(result, name) for result in estimates]
-    x = _checks.reals("temperatures", temperatures, len(rows), "estimate")
-    order = np.argsort(x, kind="stable")
-    value, low, high = np.reshape(rows, (-1, 3))[order].T
-    ax = canvas.axes_or_new(ax)
-    style = {"marker": "o", "markersize": 3.5, "linewidth": 1, "capsize": 2}
-    with np.errstate(invalid="ignore"):
-        errors = np.maximum([value - low, high - value], 0)
-    ax.errorbar(x[order], value, errors, label=None if label is None else canvas.plain(label), **style)
+    legend = None if label is None else canvas.plain(label)
+    if isinstance(temperatures, Scan):
+        if not (estimates is None or (isinstance(estimates, str) and name is None)):
+            raise TypeError("a scan holds its estimates. Pass it with one name: observable(scan, 'binder').")
+        name = next(each for each in (estimates, name, "energy") if each is not None)
+        curves = temperatures._curves
+        runs, traces, ax = curves.unpooled(name), curves.traces(name), canvas.axes_or_new(ax)
+        paint_scan(ax, curves.runs.temperatures, runs, traces, legend)
+    elif estimates is None:
+        raise TypeError("pass a Scan, or temperatures together with their estimates")
+    else:
+        rows = [_numbers(result, name) for result in estimates]
+        x = _checks.reals("temperatures", temperatures, len(rows), "estimate")
+        order = np.argsort(x, kind="stable")
+        ax = canvas.axes_or_new(ax)
+        paint_points(ax, x[order], *np.reshape(rows, (-1, 3))[order].T, label=legend)
     ax.set_xlabel("temperature")
     if name is not None:
         ax.set_ylabel(_AXIS_TITLES.get(name) or canvas.plain(name), usetex=False)

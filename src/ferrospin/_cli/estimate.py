@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +12,16 @@ from ferrospin._cli import models, outputs, report, running, starts
 from ferrospin._engines.chains.moves import UPDATES
 from ferrospin._estimates.kernels import SWEEPS
 from ferrospin._estimates.quantities import NAMES, OF_SPINS
-from ferrospin._estimates.scan import estimate_each
+from ferrospin._estimates.scan import SCAN_SWEEPS, estimate_each, temperature_scan
 from ferrospin._statistics.estimate import Estimate
-from ferrospin._statistics.tables import entry
+from ferrospin._statistics.tables import entry, with_margin
 
 HELP = "estimate the energy, magnetization and their fluctuations, at one temperature or many"
 EXAMPLES = [
     "estimate lattice:16x16 --temperature 2:2.6:7 -o curves.png",
     "estimate network.gml --coupling 0.2 --field 0.1 -n 10000 --json",
     "estimate lattice:16x16 --temperature 2.27 --observables correlation_length,wrapping --sweeps 256",
+    "estimate lattice:16x16 --temperature 2:2.6:5 --reweight -n 100 -o curves.png",
 ]
 
 Results = Sequence[Mapping[str, Estimate]]
@@ -46,36 +48,56 @@ def declare(parser: ArgumentParser) -> None:
         "measure spins against the ground state of a ferromagnet in disguise, such as an antiferromagnet"
     )
     group.add_argument("--staggered", action="store_true", help=meaning)
-    meaning = f"the length of the chain from each sample (default: {SWEEPS})"
-    group.add_argument("--sweeps", type=running.whole, default=SWEEPS, metavar="N", help=meaning)
+    meaning = (
+        f"the length of the chain from each sample (default: {SWEEPS}, or {SCAN_SWEEPS} with --reweight)"
+    )
+    group.add_argument("--sweeps", type=running.whole, metavar="N", help=meaning)
     meaning = "how those chains move (default: auto, the most efficient)"
     group.add_argument("--update", choices=UPDATES, default="auto", help=meaning)
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="also write a .csv table, or a .png, .pdf or .svg plot"
-    )
+    meaning = "pool the temperatures by multi-histogram reweighting, and plot smooth curves"
+    group.add_argument("--reweight", action="store_true", help=meaning)
+    meaning = "also write a .csv table, or a .png, .pdf or .svg plot; or with --reweight the scan, as .npz"
+    parser.add_argument("-o", "--output", metavar="FILE", help=meaning)
     starts.declare(parser)
     running.declare(parser)
 
 
 def run(options: Namespace) -> None:
-    suffix = outputs.check(options, (".csv", *outputs.PICTURES))
-    model_at = models.family(options)
-    each = (model_at(temperature=temperature) for temperature in options.temperature or [None])
+    if options.reweight and not options.temperature:
+        raise ValueError("--reweight needs the temperatures of its runs, such as --temperature 2:2.6:5")
+    suffix = outputs.check(options, (".csv", *outputs.PICTURES, *[".npz"] * options.reweight))
+    model_at, temperatures, scan = models.family(options), options.temperature, None
     with running.arguments(options) as arguments:
-        chains = {name: getattr(options, name) for name in ("observables", "staggered", "sweeps", "update")}
-        chains |= starts.arguments(options)
-        scanned = estimate_each(each, options.size, options.delta, **chains, **arguments)
-    temperatures, results = zip(*scanned, strict=True)
+        chains = {name: getattr(options, name) for name in ("observables", "staggered", "update", "delta")}
+        chains |= starts.arguments(options) | arguments
+        if options.sweeps is not None:
+            chains["sweeps"] = options.sweeps
+        if options.reweight:
+            model = model_at(temperature=temperatures[0])
+            scan = temperature_scan(model, temperatures, options.size, **chains)
+            results: Results = [dict(scan.at(temperature)) for temperature in temperatures]
+        else:
+            each = (model_at(temperature=temperature) for temperature in temperatures or [None])
+            temperatures, results = zip(*estimate_each(each, options.size, **chains), strict=True)
     try:
         _show(options, temperatures, results)
     finally:  # a failure of one destination does not cost the other its results
         if suffix == ".csv":
             _write_table(options.output, temperatures, results)
+        elif scan and suffix == ".npz":
+            scan.save(options.output)
+        elif scan and suffix:
+            names = [name for name in scan if name == "wrapping" or not np.ndim(results[0][name].value)]
+            _draw(options.output, names, scan)
         elif suffix:
             shown = _numbers(results, _MOST_SHOWN)
-            with outputs.panels(options.output, len(shown[0]), (3.6, 2.8)) as axes:
-                for ax, name in zip(axes, shown[0], strict=True):
-                    ferrospin.plot.observable(temperatures, shown, name, ax=ax)
+            _draw(options.output, list(shown[0]), temperatures, shown)
+
+
+def _draw(path: str, names: Sequence[str], source: Any, estimates: Results | None = None) -> None:
+    with outputs.panels(path, len(names), (3.6, 2.8)) as axes:
+        for ax, name in zip(axes, names, strict=True):
+            ferrospin.plot.observable(source, estimates, name, ax=ax)
 
 
 def _names(text: str) -> list[str]:
@@ -107,7 +129,8 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
         return
     proven = all(estimate.proven for result in results for estimate in result.values())
     print(
-        f"# Per vertex, from {options.size} samples at each temperature, with seed {options.seed}. "
+        f"# Per vertex, from {options.size} samples at each temperature{', reweighted' * options.reweight}, "
+        f"with seed {options.seed}. "
         f"+- spans a {100 * (1 - options.delta):.10g}% interval ({'proven' if proven else 'approximate'})."
     )
     mixing = [starts.mixing(result["energy"]) for result in results]
@@ -115,20 +138,10 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
         print(f"# Too long to show here: {', '.join(long)}. See --json, or -o FILE.csv.")
     shown = _numbers(results, _MOST_SHOWN)
     lines = (
-        (t, *map(_with_margin, result.values()), *more.values())
+        (t, *map(with_margin, result.values()), *more.values())
         for t, result, more in zip(temperatures, shown, mixing, strict=True)
     )
     report.table([("temperature", *shown[0], *mixing[0]), *lines])
-
-
-def _with_margin(estimate: Estimate) -> str:
-    """The margin to two digits, and the value to the same decimal place."""
-    value = estimate.value
-    margin = max(estimate.high - value, value - estimate.low)
-    if not 1e-9 < margin < 1e9:
-        return f"{estimate._texts()[0]} +- {margin:.2g}"
-    places = max(0, 1 - math.floor(math.log10(margin)))
-    return f"{value:.{places}f} +- {margin:.{places}f}"
 
 
 def _write_table(path: str, temperatures: Sequence[float], results: Results) -> None:

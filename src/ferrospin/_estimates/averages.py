@@ -6,9 +6,10 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import chain
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from ferrospin import _checks
 from ferrospin._estimates.chains import Observable, check_options, run_chains, stacked, stay
@@ -170,16 +171,28 @@ def _of_moments(table: Observables, groups: Groups, rare: RareStates, delta: flo
 def _of_readings(
     quantity: Quantity, shapes: Mapping[str, tuple[int, ...]], groups: Groups, rare: RareStates, delta: float
 ) -> Summary:
-    ends = np.cumsum([math.prod(shape) for shape in shapes.values()])
-
     def of(columns: Floats) -> Floats:
-        pieces = zip(shapes.items(), np.split(columns, ends[:-1], -1), strict=True)
-        found = quantity.of({name: x.reshape(x.shape[:-1] + shape) for (name, shape), x in pieces}, None)
+        found = quantity.of(unpacked(shapes, columns), None)
         return found * abs(found) if quantity.is_root else found
 
-    step = np.zeros(ends[-1])
-    step[: ends[0]] = np.ravel(quantity.grain) * rare.stay / rare.measurements
-    value, low, high, stderr = groups.bounded(of, step, *quantity.limits(None), delta)
-    if quantity.is_root:
-        value, low, high, stderr = np.sqrt([value, low, high, stderr**2 / (4 * value + stderr + 1e-300)])
+    step = grains(quantity, shapes) * rare.stay / rare.measurements
+    summary = groups.bounded(of, step, *quantity.limits(None), delta)
+    return from_squares(summary) if quantity.is_root else summary
+
+
+def unpacked(shapes: Mapping[str, tuple[int, ...]], columns: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    """Readings that lie side by side along the last axis."""
+    pieces = np.split(columns, np.cumsum([math.prod(shape) for shape in shapes.values()])[:-1], -1)
+    return {name: x.reshape(x.shape[:-1] + shapes[name]) for name, x in zip(shapes, pieces, strict=True)}
+
+
+def grains(quantity: Quantity, shapes: Mapping[str, tuple[int, ...]]) -> Floats:
+    """What the slightest change of a state does to each column of a quantity's readings."""
+    first, *others = map(math.prod, shapes.values())
+    return np.append(np.broadcast_to(np.ravel(quantity.grain), first), np.zeros(sum(others)))
+
+
+def from_squares(summary: Summary) -> Summary:
+    value, low, high, stderr = summary
+    value, low, high, stderr = np.sqrt([value, low, high, stderr**2 / (4 * value + stderr + 1e-300)])
     return value, low, high, stderr

@@ -285,14 +285,14 @@ class Samples:
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read samples that ``Samples.save`` or ``ferrospin sample -o FILE.npz`` wrote.
+    """Read what ``Samples.save``, ``Scan.save`` or ``ferrospin sample -o FILE.npz`` wrote.
 
     The whole file is checked, and no code in it can run. A damaged file, or one that claims more than it
     holds, is refused before memory is set aside for the claim.
 
     Returns
     -------
-    Samples, or list of Samples
+    Samples, list of Samples, or Scan
         A data set, which ``ferrospin sample`` writes for several temperatures, has ``Samples`` for each.
 
     Raises
@@ -309,6 +309,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     ...     fs.load(os.path.join(folder, "run.npz"))
     Samples(10 x 16 spins, method='exact', error_bound=0)
     """
+    import ferrospin
     from ferrospin._storage import layout
     from ferrospin._storage.archive import Archive
     from ferrospin._storage.header import read_header
@@ -317,6 +318,8 @@ def load(path: str | os.PathLike[str]) -> Any:
         try:
             archive = Archive(file)
             header = read_header(archive)
+            if "scan" in header["features"]:
+                return ferrospin.Scan._read(archive, header)
             runs = layout.read(archive, header)
         except (TypeError, ValueError) as error:
             raise ValueError(f"cannot load {os.fsdecode(path)}: {error}") from None

@@ -24,7 +24,7 @@ class Histogram(NamedTuple):
     """One run. Columns are kept relative to the first measurement, so what never varies is exactly 0."""
 
     levels: Floats  #: ascending
-    origin: Floats  #: the first measurement
+    origin: Floats  #: the first measurement; NaN in a column that is never defined
     sums: Floats  #: by group of chains, level, and then the count followed by the columns
 
     @property
@@ -58,6 +58,7 @@ class Binner:
         self._left = [int(size) * each for size in group_sizes(chains)]
         rows = min(_MOST_ROWS, 1 + _MOST_ENTRIES // len(first), self._left[0])
         self._x, self._rows = np.empty(rows), np.ones((rows, 1 + len(first)))
+        self._undefined = 1 + np.flatnonzero(np.isnan(first))
         self._group = self._held = self._lowest = 0
         self._spacing = 0.0
 
@@ -69,13 +70,15 @@ class Binner:
             self._x[place], self._rows[place, 1:] = x[:taken], rows[:taken] - self._origin
             x, rows, self._held = x[taken:], rows[taken:], place.stop
             if self._held == batch:
+                self._rows[:, self._undefined] = 0
                 self._deposit(self._x[:batch], self._rows[:batch])
                 self._left[self._group] -= batch
                 self._group, self._held = self._group + (not self._left[self._group]), 0
 
     def histogram(self) -> Histogram:
         used = np.flatnonzero(self._sums.any(axis=(0, 2)))
-        return Histogram((self._lowest + used) * self._spacing, self._origin, self._sums.take(used, axis=1))
+        levels: Floats = np.multiply(self._lowest + used, self._spacing)
+        return Histogram(levels, self._origin, self._sums.take(used, axis=1))
 
     def _deposit(self, x: Floats, rows: Floats) -> None:
         low, high, levels = float(x.min()), float(x.max()), self._sums.shape[1]

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from statistics import NormalDist
 from typing import NamedTuple, TypeAlias
 
@@ -36,7 +36,7 @@ class RareStates(NamedTuple):
         order = np.argsort(-lengths, kind="stable")
         lengths = np.take_along_axis(lengths, order, -1)
         contributed = np.cumsum(self.chance[order] * lengths, -1) * self.measurements
-        missing = np.minimum(_UNDERCOUNT * contributed, _missed_visits(delta) * self.stay * lengths)
+        missing = np.minimum(_UNDERCOUNT * contributed, missed_visits(delta) * self.stay * lengths)
         longest: Floats = missing.max(axis=-1, initial=0)
         return longest
 
@@ -90,17 +90,10 @@ class Groups:
         self, of: Callable[[Floats], Floats], step: Floats, least: ArrayLike, most: ArrayLike, delta: float
     ) -> Summary:
         """A function of the means that has limits. One visit to a rare state moves the means by ``step``."""
-        means, missed = self._first + self._sums.sum(axis=0) / self._added, _missed_visits(delta) * step
+        means, missed = self._first + self._sums.sum(axis=0) / self._added, missed_visits(delta) * step
         with np.errstate(all="ignore"):
-            plain, (value, stderr, skew) = of(means), _jackknife(*self._replicates(of))
-            up, down = of(means + missed) - plain, of(means - missed) - plain
-            reach = -np.fmin(up, down), np.fmax(up, down)
-            varied = value, *_student(value, stderr, skew, len(self._sums), delta, reach)
-            unvaried = plain, *_unvaried(plain, least, most, self._added, delta)
-            value, low, high = np.where(stderr > 0, varied, unvaried)
-        unknown = np.isnan(low) | np.isnan(high) | (~(stderr > 0) & np.isinf(most))
-        low, high = np.where(unknown, least, low), np.where(unknown, most, high)
-        return np.clip(value, least, most), np.clip(low, least, most), np.clip(high, least, most), stderr
+            visited = of(means + missed), of(means - missed)
+            return bounded_interval(*self._replicates(of), visited, least, most, delta)
 
     def _replicates(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, NDArray[np.int64]]:
         size, groups, total = self._added, len(self._sums), self._sums.sum(axis=0)
@@ -117,6 +110,25 @@ def jackknife_interval(whole: Floats, without: Floats, count: NDArray[np.int64],
     value, stderr, skew = _jackknife(whole, without, count)
     low, high = _student(value, stderr, skew, len(count), delta)
     return value, np.where(stderr > 0, low, -np.inf), np.where(stderr > 0, high, np.inf), stderr
+
+
+def bounded_interval(
+    plain: Floats,
+    without: Floats,
+    count: NDArray[np.int64],
+    visited: Iterable[Floats],
+    least: ArrayLike,
+    most: ArrayLike,
+    delta: float,
+) -> Summary:
+    """The same for a result that has limits. ``visited`` has it with the rare visits that may be missing."""
+    (value, stderr, skew), (up, down) = _jackknife(plain, without, count), (each - plain for each in visited)
+    varied = value, *_student(value, stderr, skew, len(count), delta, (-np.fmin(up, down), np.fmax(up, down)))
+    unvaried = plain, *_unvaried(plain, least, most, int(count.sum()), delta)
+    value, low, high = np.where(stderr > 0, varied, unvaried)
+    unknown = np.isnan(low) | np.isnan(high) | (~(stderr > 0) & np.isinf(most))
+    low, high = np.where(unknown, least, low), np.where(unknown, most, high)
+    return np.clip(value, least, most), np.clip(low, least, most), np.clip(high, least, most), stderr
 
 
 def _jackknife(whole: Floats, without: Floats, count: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
@@ -153,7 +165,7 @@ def bounded_mean(
     value, stderr = sums[0] / size / unit, np.sqrt(squares / size / (size - 1)) / unit
     varied = squares > 0
     # A few visits to a rare state may be missing, and it may lie at either end of the range.
-    missed = _missed_visits(delta) * stay / (size * unit)
+    missed = missed_visits(delta) * stay / (size * unit)
     reach = missed * np.subtract(value, least), missed * np.subtract(most, value)
     interval = _student(value, stderr, cubes / np.where(varied, squares, 1) ** 1.5, size, delta, reach)
     low, high = np.clip(np.where(varied, interval, _unvaried(value, least, most, size, delta)), least, most)
@@ -187,7 +199,7 @@ def _unvaried(
     return value - unseen * np.subtract(value, least), value + unseen * np.subtract(most, value)
 
 
-def _missed_visits(delta: float) -> float:
+def missed_visits(delta: float) -> float:
     """The mean of a Poisson count that is 0 with chance ``delta / 2``."""
     return math.log(2) - math.log(delta)
 

@@ -77,8 +77,8 @@ class Pool:
             weights = self._weights(betas) / self._mixtures[0]
             weights /= (weights @ self._counts)[:, None]
             effective, unseen = 1 / (weights**2 @ self._counts), np.maximum(weights[:, 0], weights[:, -1])
-        enough: NDArray[np.bool_] = effective >= _LEAST_EFFECTIVE * self._length
-        return enough & (unseen >= 0) & (unseen <= _MOST_UNSEEN + 2 / self._length)
+        enough = effective >= _LEAST_EFFECTIVE * self._length
+        return np.asarray(enough & (unseen >= 0) & (unseen <= _MOST_UNSEEN + 2 / self._length))
 
     def _weights(self, betas: Floats) -> Floats:
         logs = -betas[:, None] * self._heights - self._log_mixture
@@ -93,8 +93,8 @@ class Pool:
             sums = run.sums[..., np.append(0, 1 + columns)]
             sums[..., 1:] += sums[..., :1] * (run.origin - first.origin)[columns]
             merged[1:, np.searchsorted(self._levels, run.levels)] += sums
-        total = merged.sum(axis=0)
-        return np.subtract(total, merged, out=merged)
+        np.subtract(merged.sum(axis=0), merged, out=merged)
+        return merged
 
 
 def _balance(shares: Floats, counts: Floats, factors: Floats) -> Floats:

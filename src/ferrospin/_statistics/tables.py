@@ -1,5 +1,6 @@
 """Estimates as tables, in text and in a notebook."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -39,6 +40,16 @@ def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
     return f"{name}[{', '.join(map(str, index))}]", one
 
 
+def with_margin(estimate: Estimate) -> str:
+    """The margin to two digits, and the value to the same decimal place."""
+    value = estimate.value
+    margin = max(estimate.high - value, value - estimate.low)
+    if not 1e-9 < margin < 1e9:
+        return f"{estimate._texts()[0]} +- {margin:.2g}"
+    places = max(0, 1 - math.floor(math.log10(margin)))
+    return f"{value:.{places}f} +- {margin:.{places}f}"
+
+
 def as_text(estimates: Mapping[str, Estimate]) -> str:
     return f"{text_table([_HEADINGS, *_rows(estimates)])}\n{_caption(estimates)}"
 
@@ -59,7 +70,7 @@ def text_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
 def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> str:
     """Likewise."""
     forms = ['<th style="text-align: left">{}</th>'] * names + ["<td>{}</td>"] * (len(rows[0]) - names)
-    head = "".join(f"<th>{heading}</th>" for heading in rows[0])
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in rows[0])
     body = "".join(f"<tr>{''.join(map(str.format, forms, map(escape, row)))}</tr>" for row in rows[1:])
     caption = f'<caption style="caption-side: bottom">{escape(caption)}</caption>'
     # The classes keep a notebook from reading a name between dollar signs as a formula.

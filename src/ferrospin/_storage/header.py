@@ -17,7 +17,7 @@ from ferrospin._version import __version__
 Header: TypeAlias = Mapping[str, Any]
 
 #: A file that uses none is written as version 1.
-FEATURES = ("general-potts", "packed", "lattice", "data-set", "unstored-graph")
+FEATURES = ("general-potts", "packed", "lattice", "data-set", "unstored-graph", "scan")
 
 _FORMAT = "ferrospin-samples"
 _VERSION = 2
