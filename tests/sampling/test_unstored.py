@@ -1,7 +1,8 @@
 """Samples, chains and estimates on graphs whose edges cannot be built."""
 
+import multiprocessing
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -99,6 +100,13 @@ def test_estimates_match_enumeration(name):
         assert pair.low < chances @ (states[:, 1] * states[:, 3]) < pair.high
 
 
+def test_marginals_of_a_small_graph_are_summed_exactly(monkeypatch):
+    monkeypatch.undo()
+    states, _, chances = TRUTHS["ring"]
+    found = fs.marginals(pickle.loads(pickle.dumps(MODELS["ring"])))
+    assert found.exact and found.value == pytest.approx(chances @ states)
+
+
 def test_named_observables_agree_with_the_stored_graph(monkeypatch):
     names = ["correlation_length", "structure_factor", "bond_density", "largest_cluster", "cluster_sizes"]
     model = fs.Ising(fs.long_range((4, 4), 1), temperature=12)
@@ -137,7 +145,7 @@ def test_a_first_order_transition_is_refused():
 
 def test_bits_do_not_depend_on_workers_pickles_or_pauses():
     model = fs.Ising(fs.long_range((30, 20), 1), temperature=8, field=0.01)
-    with ThreadPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert np.array_equal(fs.sample(model, 5, rng=1, workers=pool), fs.sample(model, 5, rng=1))
         one, other = (fs.estimate(model, 4, rng=1, workers=each)["specific_heat"] for each in (1, pool))
         assert (one.value, one.high) == (other.value, other.high)

@@ -25,6 +25,7 @@ from ferrospin._estimates.kernels import SWEEPS, Colours, Pairs, Tally
 from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.labels import vertex_of
+from ferrospin._graph.unstored import has_many_pairs
 from ferrospin._models.model import Model, lean_problem, needing_spins, problem_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Workers
@@ -35,7 +36,6 @@ from ferrospin._statistics.intervals import Floats, bounded_mean
 
 #: The work up to which an exact sum is preferred to chains that the caller has given a number for.
 _CHEAP = 2**26
-_MOST_BUILT = 2**15  # edges of an unstored graph, to see whether it is narrow
 _BYTES_AN_ENTRY = 64  # of a result, with the sums behind it
 
 
@@ -196,7 +196,7 @@ def correlations(
 def _summed(model: Model, exactly: Callable[..., Floats | None], options: Options) -> Floats | None:
     if options.starts.method != "exact":
         return None
-    if model.graph.m > min(_MOST_BUILT, _limits.EDGES.value) and lean_problem(model).pairs:
+    if has_many_pairs(model.graph) and lean_problem(model).pairs:
         return None
     exactly = partial(exactly, problem_of(model))
     if options.size is None:

@@ -17,6 +17,7 @@ from ferrospin._graph.graph import Graph, Origin, _frozen
 from ferrospin._graph.lattices import check_sides
 from ferrospin._graph.rounding import alike
 
+_FEW_PAIRS = 2**17
 _WITHOUT_EDGES = (
     "No edges are needed for energies, nor for sample, Sampler, Chain, estimate, temperature_scan, "
     "probabilities, marginals and the correlations of given pairs, with their default methods and no bonds. "
@@ -124,6 +125,11 @@ def with_edges(graph: Graph) -> Graph:
     """The same graph, for work that needs its edges. A refusal comes before anything is sized by ``m``."""
     _ = graph.edges
     return graph
+
+
+def has_many_pairs(graph: Graph) -> bool:
+    """Whether it is unstored, and too large for its edges to be built just to try another way."""
+    return isinstance(graph, Unstored) and graph.m > min(_FEW_PAIRS, _limits.EDGES.value)
 
 
 def has_kernel(graph: Graph) -> bool:

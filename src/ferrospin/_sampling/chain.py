@@ -13,6 +13,7 @@ from ferrospin._engines.chains.moves import UPDATES, moves_of
 from ferrospin._engines.kernels import BUDGET, Recording
 from ferrospin._engines.plan import Options
 from ferrospin._errors import NotCoalescedError, warn
+from ferrospin._graph.unstored import has_many_pairs
 from ferrospin._graph.values import Given
 from ferrospin._models.model import Model, Spins, needing_spins, spins_of
 from ferrospin._parallel.kernels import ForkWarning, Lock
@@ -184,7 +185,7 @@ def _starts(model: Model, max_sweeps: int | None, seed: Seed) -> Draws:
     try:
         return draws_of(model, Options(max_sweeps=max_sweeps), seed)
     except NotCoalescedError as refusal:
-        if max_sweeps is not None or model.graph.m > _limits.EDGES.value:
+        if max_sweeps is not None or has_many_pairs(model.graph):
             raise
         warn(f'this Chain starts from a sample of method="mcmc", so nothing is proven about it: {refusal}')
     return draws_of(model, Options(method="mcmc"), seed)

@@ -2,13 +2,13 @@
 
 import math
 
-from ferrospin import _limits
 from ferrospin._engines.arrivals.plan import plan_on_torus
 from ferrospin._engines.bonds import plan_bonds
 from ferrospin._engines.kernels import SweepScan
 from ferrospin._engines.plan import Options, Plan
 from ferrospin._engines.unstored import torus_for
 from ferrospin._errors import NotCoalescedError
+from ferrospin._graph.unstored import has_many_pairs
 from ferrospin._models.model import Model, prepared
 from ferrospin._reduce.unstored import contract_pairs, lean_form
 from ferrospin._sampling.pilot import Pilot, Wait
@@ -36,11 +36,10 @@ def plan_unstored(model: Model, options: Options, tried: bool) -> tuple[str, Pla
         raise ValueError(f"no engine can sample {model!r}: {plan}.")
     if problem.q <= 2:
         return "arrivals", plan, ""
-    small = model.graph.m <= _limits.EDGES.value
     cause = (
         "for q > 2 long-range couplings make the transition first order, and coalescence takes exponentially "
         "long near it. A higher temperature helps. Or, for states with no proof, "
-        + ('pass method="mcmc".' if small else "run a Chain from spins= of your own.")
+        + ("run a Chain from spins= of your own." if has_many_pairs(model.graph) else 'pass method="mcmc".')
     )
     if options.max_sweeps is None and not tried and not (trials := prepared(model, _trials)):
         assert problem.pairs is not None
