@@ -2,6 +2,7 @@
 
 python bench/run.py                everything
 python bench/run.py exact peers    these sections; the others keep their results
+python bench/run.py --data FOLDER  with the real networks that its index.json lists
 python bench/run.py --redraw       measure nothing
 python bench/run.py --quick        try the suite at small sizes; writes only to build/bench
 """
@@ -51,7 +52,12 @@ def main():
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--redraw", action="store_true", help="use the kept results")
     parser.add_argument("--quick", action="store_true", help="small sizes, whose figures mean little")
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help="where the real networks are")
     options = parser.parse_args()
+    if options.data:
+        if not (options.data / "index.json").is_file():
+            parser.error(f"there is no index.json in {options.data}")
+        os.environ["FERROSPIN_TEST_DATA"] = str(options.data.resolve())
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {min(unknown)!r}. Choose from {', '.join(SECTIONS)}.")
     if options.redraw and options.sections:

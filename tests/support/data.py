@@ -1,10 +1,13 @@
 """Real graph files, which live outside the repository. Tests that need them skip when they are absent."""
 
+import os
 from pathlib import Path
 
 import pytest
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "data"
+FOLDER = Path(
+    os.environ.get("FERROSPIN_TEST_DATA") or Path(__file__).resolve().parents[3] / "shared" / "data"
+)
 
 
 def data_file(name):
