@@ -23,6 +23,7 @@ SECTIONS = {
     "block-at-once": "at_once:at_once",
     "tori": "tori:tori",
     "arrivals": "arrivals:arrivals",
+    "unstored": "unstored:unstored",
     "elimination": "elimination:elimination",
     "rejection": "rejection:rejection",
     "blocks": "blocks:blocks",

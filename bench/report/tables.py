@@ -306,6 +306,30 @@ def complete_graphs(results):
     return table(["complete graph, failure 0.5", *sizes, "exponent"], rows)
 
 
+def unstored(results):
+    names = {
+        "complete": "Complete, K = 1/n",
+        "ring": "Ring, sigma = 0.5, K = 0.229",
+        "plane": "Square torus, sigma = 1, couplings of 1.1 at a vertex",
+    }
+
+    def row(model, name):
+        drawn, chain, memory = (
+            results.one(f"unstored.{x}", model=model) for x in ("sample", "chain", "memory")
+        )
+        return (
+            name,
+            drawn["spins"],
+            duration(drawn["seconds"]),
+            drawn["ratio"],
+            chain["ratio"],
+            memory["bytes"],
+        )
+
+    header = ["model", "spins", "one sample", "in 3-regular sweeps", "`Chain` sweep", "bytes a spin"]
+    return table(header, [row(*each) for each in names.items()])
+
+
 def beyond(results):
     def rows(path, name, unit):
         return [

@@ -42,6 +42,10 @@ def _network(name):
     return _over("arrivals.network", name=name)
 
 
+def _unstored(model):
+    return _over("unstored.sample", model=model)
+
+
 def _step_growth(results):
     small, large = results.values("paper.glauber_step", "ratio")
     return large / small
@@ -72,6 +76,7 @@ def _rare_speedup(results):
 
 
 SWEEPS, TIMES, GRID = "sweeps", "times", "graphillion's 10x10"
+CUBIC = "3-regular sweeps"
 TARGETS = [
     Target("Exact sample, geometric mean of five workloads", SWEEPS, 15, _workloads(geometric_mean, "plain")),
     Target("Exact sample, slowest workload", SWEEPS, 28, _workloads(max, "plain")),
@@ -93,6 +98,12 @@ TARGETS = [
     ),
     Target("Exact sample, `facebook_combined`, K = 0.0095", SWEEPS, 3, _network("facebook_combined.txt.gz")),
     Target("Exact sample, the power grid, K = 0.363", SWEEPS, 3, _network("out.opsahl-powergrid")),
+    Target("Exact sample, `complete(100_000)`, K = 1/n", CUBIC, 150, _unstored("complete")),
+    Target("Exact sample, `long_range(100_000, 0.5)`, K = 0.229", CUBIC, 150, _unstored("ring")),
+    Target("Exact sample, `long_range((1024, 1024), 1)`", CUBIC, 4000, _unstored("plane")),
+    Target(
+        "Its peak memory, in all", "bytes a spin", 300, _over("unstored.memory", key="bytes", model="plane")
+    ),
     Target("Speed of two threads against one", TIMES, 1.8, _thread_speedup, at_least=True),
     Target("Each of 100,000 samples, 4x4 critical", SWEEPS, 60, _over("exact.small_torus")),
     Target("A new 8x8 `Ising` and one sample", "samples of a batch", 4, _over("exact.fitting_loop")),

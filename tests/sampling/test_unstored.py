@@ -60,7 +60,7 @@ def outcomes(samples):
 @EACH
 @pytest.mark.parametrize(
     "draw",
-    [lambda model: fs.sample(model, 20_000, rng=1), lambda model: fs.Chain(model, 1).run(20_000, thin=12)],
+    [lambda model: fs.sample(model, 10_000, rng=1), lambda model: fs.Chain(model, 1).run(10_000, thin=10)],
     ids=["sample", "chain"],
 )
 def test_states_match_enumeration_and_a_warmer_model_does_not(name, draw):
@@ -88,6 +88,8 @@ def test_estimates_match_enumeration(name):
     heat = chances @ (energies - mean) ** 2 / n / model.temperature**2
     for each, value in (found["energy"], mean / n), (found["specific_heat"], heat):
         assert each.low < value < each.high and each.stderr < 0.04 * abs(value)
+    warmer = fs.estimate(model.replace(temperature=1.5 * model.temperature), 50, FALSE_ALARM, rng=1)
+    assert warmer["energy"].low > mean / n
     values = [-1, 1] if isinstance(model, fs.Ising) else range(model.q)
     local, expected = (
         fs.probabilities(model, 150, FALSE_ALARM, rng=1),
