@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ferrospin import _checks
 from ferrospin._graph.graph import Graph
@@ -16,12 +15,9 @@ UNSTORED = "unstored-graph"
 
 
 def stored_recipe(graph: Unstored) -> Stored:
-    decay, arrays = graph._decay, dict[str, NDArray[np.float64]]()
-    if isinstance(decay, np.ndarray):
-        decay, arrays = None, {"kernel": decay}
-    recipe = (
-        {"kind": "long-range", "sides": graph.shape, "sigma": decay} if graph.shape else {"kind": "complete"}
-    )
+    arrays = {"kernel": graph._decay} if isinstance(graph._decay, np.ndarray) else {}
+    torus = {"kind": "long-range", "sides": graph.shape, "sigma": None if arrays else graph._decay}
+    recipe = torus if graph.shape else {"kind": "complete"}
     return Stored(arrays, {"vertices": graph.n, "graph": recipe}, (UNSTORED,))
 
 
