@@ -32,6 +32,7 @@ SECTIONS = {
     "estimates": "estimates:estimates",
     "observables": "observables:observables",
     "mcmc": "mcmc:mcmc",
+    "fitting": "fitting:fitting",
     "reliability": "reliability:reliability",
     "generator": "generator:generator",
     "faults": "faults:faults",

@@ -377,3 +377,27 @@ def averages(results):
     ]
     flips, ratios = ["mcising's flip", "pyalps' flip"], ["susceptibility", "Binder cumulant", "at 32 sweeps"]
     return table(["critical torus", *flips, *ratios, "error of a ratio"], rows)
+
+
+def fitting(results):
+    def rows(path, name, unit, note):
+        return [
+            (name.format(**found), duration(found["seconds"]), unit(found), note.format(**found))
+            for found in results.all(f"fitting.{path}")
+        ]
+
+    def times(unit):
+        return lambda found: f"{number(found.get('ratio') or found['seconds'] / found['unit'])} {unit}"
+
+    error = "Monte Carlo error {error:.2f} standard errors"
+    scores = "F1 {f1:.3f}; the peer's {both:.3f} if both ends must keep an edge, {either:.3f} if either may"
+    return table(
+        ["`fit`", "time", "in", "result"],
+        [
+            *rows("exact", "{case}", times("`log_partition`"), "moments within {gap:.0e}"),
+            *rows("one_state", "One state: {case}", times("exact samples"), error),
+            *rows("pseudo_likelihood", "Pseudo-likelihood, 100 x 10,000: {case}", times("scikit-learn"), ""),
+            *rows("many_by_samples", "Likelihood, 100 x 10,000: network, on its graph", lambda _: "", ""),
+            *rows("selection", "`sparse=True`, 2,000 rows of the depression network", times("peers"), scores),
+        ],
+    )

@@ -75,6 +75,11 @@ def _rare_speedup(results):
     return min(found["speedup"], found["speedup_without_exact_shortcuts"])
 
 
+def _selection(results):
+    found = results.one("fitting.selection")
+    return found["f1"] / max(found["both"], found["either"])
+
+
 SWEEPS, TIMES, GRID = "sweeps", "times", "graphillion's 10x10"
 CUBIC = "3-regular sweeps"
 TARGETS = [
@@ -204,4 +209,16 @@ TARGETS = [
         )
         for how, of, limit in (("geometric mean", geometric_mean, goal), ("least", min, 1))
     ),
+    Target("`fit`, 24 variables, slowest", "`log_partition`", 40, _over("fitting.exact", all_pairs=True)),
+    Target("Error of an exact fit's moments, most", "", 1e-6, _over("fitting.exact", key="gap")),
+    Target("`fit` to one state, slowest", "exact samples", 200, _over("fitting.one_state")),
+    Target("Its Monte Carlo error, most", "standard errors", 0.25, _over("fitting.one_state", key="error")),
+    Target(
+        "Pseudo-likelihood against scikit-learn, least",
+        TIMES,
+        3,
+        _speedup("fitting.pseudo_likelihood"),
+        at_least=True,
+    ),
+    Target("F1 of `sparse=True`", "the better peer's", 1, _selection, at_least=True),
 ]

@@ -22,7 +22,7 @@ from ferrospin._models.problem import SpinProblem
 
 _TOLERANCE = 1e-7
 _NUDGE = 1e-5  # the reach of the step over which the gradient's change is taken
-_PATIENCE = 2**33  # for a pass for each parameter, in budget units: about ten seconds
+_PATIENCE = 2**32  # for a pass for each parameter, in budget units: about ten seconds
 _FLOPS = 32  # in a budget unit
 
 
