@@ -20,10 +20,10 @@ import ferrospin as fs
 
 #: The shape, the coupling, and how many long chains, default chains and batches each round has.
 CASES = {
-    "64x64": ((64, 64), CRITICAL_2D, 80, 200, 200),
-    "256x256": ((256, 256), CRITICAL_2D, 16, 32, 40),
-    "16x16x16": ((16, 16, 16), CRITICAL_3D, 80, 200, 120),
-    "32x32x32": ((32, 32, 32), CRITICAL_3D, 24, 48, 40),
+    "64x64": ((64, 64), CRITICAL_2D, 60, 150, 150),
+    "256x256": ((256, 256), CRITICAL_2D, 14, 32, 30),
+    "16x16x16": ((16, 16, 16), CRITICAL_3D, 60, 120, 80),
+    "32x32x32": ((32, 32, 32), CRITICAL_3D, 14, 32, 30),
 }
 ROUNDS = 4
 LONG = 512  # sweeps
@@ -81,9 +81,9 @@ def test_efficiency(record, quick, name):
             spent, found = timed(lambda: [peer.batch() for _ in range(count)])
             batches, seconds = batches + found, seconds + spent
             short.append(ours(shape, coupling, short_chains, rounds + seed))
-        steps = (4, 4 + count * peer.clusters // 2)
+        steps = (4, 4 + count * peer.clusters // 10)
         idle, busy = (alps.run(shape, coupling, "cluster", each, 1, discard=10).seconds for each in steps)
-        batch = {"mcising": seconds / len(batches), "pyalps": (busy - idle) / (count / 2)}
+        batch = {"mcising": seconds / len(batches), "pyalps": (busy - idle) / (count / 10)}
         variances, theirs = batch_variances(np.array(batches))
         (long_cost, values), (short_cost, _) = np.mean(long, axis=0), np.mean(short, axis=0)
         assert values == pytest.approx(theirs, rel=0.3 if quick else 0.05)
