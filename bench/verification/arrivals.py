@@ -26,9 +26,9 @@ _FIELD = np.array([0.1, 0.05, 0.3, 0.2, 0.1, 0.4])
 
 
 def arrivals(effort):
-    for name, case in FERROMAGNETS.items():
+    for name in filter(FERROMAGNETS.__contains__, DESCRIPTIONS):
         subject = f'engine="arrivals": {DESCRIPTIONS[name]}'
-        yield spins_row(subject, case, scaled(10**6, effort), engine="arrivals")
+        yield spins_row(subject, FERROMAGNETS[name], scaled(10**6, effort), engine="arrivals")
     for n, strength, size in (64, 1, 200_000), (256, 1.5, 20_000), (2048, 1, 5000):
         yield _complete_row(n, strength, scaled(size, effort, 1000))
     yield _split_row(scaled(500_000, effort))
