@@ -167,6 +167,13 @@ def test_enormous_couplings_open_every_edge(coupling):
     assert fs.sample(fs.RandomCluster(graph, 1, 1.5), 200, rng=1, eps=0).bonds.all()
 
 
+@pytest.mark.usefixtures("always")
+def test_the_most_colours_are_drawn_too():
+    spins = fs.sample(fs.Potts([(0, 1)], 2**31 - 1, coupling=math.log(2**31)), 2000, rng=1).spins
+    assert mean_fits(spins[:, 0] == spins[:, 1], 0.5)
+    assert mean_fits(spins[:, 1] / 2**31, 0.5)
+
+
 def test_a_large_tree_needs_no_update():
     parent = (np.random.default_rng(1).random(3000) * np.arange(1, 3001)).astype(int)
     samples = fs.sample(fs.Ising(np.column_stack([parent, np.arange(1, 3001)]), coupling=0.7), 200, rng=1)

@@ -15,6 +15,7 @@ from libc.string cimport memset
 
 from ferrospin._memory cimport allocate
 from ferrospin._parallel.signals cimport spend
+from ferrospin._portable cimport prefer_large_pages
 from ferrospin._rng cimport Sequence, next_below, next_uniform
 from ferrospin._types cimport edge_t, vertex_t
 
@@ -96,7 +97,7 @@ cdef class Sums:
 
     def __init__(self, removals, problem):
         core, self.owners, self.q = removals.core, (removals, problem.graph), problem.q
-        self.coloured, self.n, self.m = self.q == <uint32_t>min(self.q, 2e9), problem.graph.n, problem.graph.m
+        self.coloured, self.n, self.m = self.q == <uint32_t>min(self.q, 4e9), problem.graph.n, problem.graph.m
         self.removed, self.link_count = len(removals.steps), removals.link_count
         self.kept_count, self.core_m = core.graph.n, core.graph.m
         self.ends = <vertex_t*>first_item(problem.graph.edges)
@@ -109,6 +110,9 @@ cdef class Sums:
         self.parts = <Part*>allocate(self.m, sizeof(Part))
         self.odds = <Odds*>allocate(self.removed, sizeof(Odds))
         self.opened = <uint8_t*>allocate(self.link_count + <size_t>self.core_m, 1)
+        prefer_large_pages(self.bonds, self.link_count * sizeof(Bond))
+        prefer_large_pages(self.parts, self.m * sizeof(Part))
+        prefer_large_pages(self.odds, self.removed * sizeof(Odds))
         self.set_couplings(problem)
 
     def __dealloc__(self):

@@ -24,10 +24,12 @@ cdef class Arrivals(Engine):
     cdef tick_t period
     cdef Cursor cursor
     cdef Cursor ahead        # in the sweep after it, if times are counts of candidates
+    cdef int64_t upcoming[BATCH]  # the places of the candidates that it has `listed` last
+    cdef int listed, merged
     cdef edge_t disputed
 
     cdef void restart(self) noexcept nogil
     cdef void start_sweep(self) noexcept nogil
     cdef void end_sweep(self) noexcept nogil
-    cdef uint32_t candidates_before(self, int64_t place) noexcept nogil
+    cdef void count_ahead(self, const Arrival* batch, int count, uint32_t* before) noexcept nogil
     cdef void update(self, const Arrival* batch, int count) noexcept nogil

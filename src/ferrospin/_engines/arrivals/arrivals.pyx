@@ -12,10 +12,10 @@ cimport cython
 from libc.math cimport log2
 from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from ferrospin._connectivity.expiry cimport find_roots, horizon_at, link_t, rebase, start_walk
-from ferrospin._engines.arrivals.climbers cimport Climb, climb_both, climb_one, fetch_paths
+from ferrospin._connectivity.expiry cimport find_roots, link_t, rebase
+from ferrospin._engines.arrivals.climbers cimport Climb, climb_both, climb_one, fetch_paths, plan_climb
 from ferrospin._engines.colouring cimport colour_clusters, name_by_smallest
 from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
 from ferrospin._memory cimport allocate
@@ -75,7 +75,7 @@ cdef class Arrivals(Engine):
         self.cursor = self.source.start(self.updates, self.remaining - 1)
         if self.source.places > self.most_places:
             self.ahead = self.source.start(self.updates, self.remaining - 2)
-        self.disputed = self.opened_count = 0
+        self.disputed = self.opened_count = self.listed = self.merged = 0
 
     cdef void end_sweep(self) noexcept nogil:
         self.work += self.cursor.passed
@@ -110,20 +110,27 @@ cdef class Arrivals(Engine):
                 return STUCK
         return PAUSED
 
-    cdef uint32_t candidates_before(self, int64_t place) noexcept nogil:
-        """In the next sweep. Places are asked for in their order."""
-        cdef Cursor* ahead = &self.ahead
+    cdef void count_ahead(self, const Arrival* batch, int count, uint32_t* before) noexcept nogil:
+        """How many candidates the next sweep has before each arrival's place: a merge of two sorted lists."""
+        cdef double unused[BATCH]
+        cdef int i = 0, j = self.merged
         cdef const Band* band
-        cdef double r
-        while not self.source.ended(ahead):
-            band = &self.source.bands[ahead.band]
-            if ahead.place > max(place, band.start):  # it has just passed a candidate, at `place` or beyond
-                return ahead.passed - 1
-            next_candidate(band, ahead, &r)
-        return ahead.passed
+        cdef bint earlier
+        while i < count:
+            if j < self.listed:
+                earlier, before[i] = self.upcoming[j] < batch[i].place, self.ahead.passed - self.listed + j
+                i, j = i + 1 - earlier, j + earlier
+            elif self.source.ended(&self.ahead):
+                before[i], i = self.ahead.passed, i + 1
+            else:
+                band = &self.source.bands[self.ahead.band]
+                self.listed, j = skip_along(band, &self.ahead, self.upcoming, unused), 0
+        self.merged = j
 
     cdef void update(self, const Arrival* batch, int count) noexcept nogil:
         cdef Climb climbs[BATCH + 1]
+        cdef Climb granted[BATCH + 1]
+        cdef uint32_t before[BATCH]
         cdef uint32_t ends[2 * BATCH]
         cdef const vertex_t* rank = &self.rank[0]
         cdef tick_t now, expiry, clock = self.clock, period = self.period
@@ -131,22 +138,24 @@ cdef class Arrivals(Engine):
         cdef edge_t i, disputed = 0
         for i in range(count):
             ends[2 * i], ends[2 * i + 1] = 2 * rank[batch[i].u], 2 * rank[batch[i].v]
+        self.count_ahead(batch, count if counted else 0, before)
         for i in range(count):
             now = clock + (batch[i].number if counted else <tick_t>batch[i].place)
-            expiry = period + (clock + self.candidates_before(batch[i].place) if counted else now)
-            climbs[i].walk = start_walk(ends[2 * i], ends[2 * i + 1], expiry & (<tick_t>batch[i].asks - 1))
-            climbs[i].horizon, climbs[i].expiry, climbs[i].found = horizon_at(now), <link_t>expiry << 32, 0
+            expiry = period + (clock + before[i] if counted else now)
+            plan_climb(&climbs[i], ends[2 * i], ends[2 * i + 1], now, expiry, batch[i].asks)
         memset(climbs + count, 0, sizeof(Climb))
         if self.n > MOST_CACHED:
             fetch_paths(self.forest + <int>self.apart, ends, 2 * count, climbs[0].horizon, HOPS)
         if not self.apart:
-            climb_one(self.forest, climbs, count)
+            climb_one(self.forest, climbs, climbs[0].start, climbs + count)
         elif self.remaining < self.depth.sweeps:
-            climb_both(self.forest, climbs, count, False)
+            climb_both(self.forest, climbs, climbs, count)
         else:
-            climb_both(self.forest, climbs, count, True)
+            # Nothing is known of the past, so in the upper chain every query succeeds.
+            memcpy(granted, climbs, (count + 1) * sizeof(Climb))
             for i in range(count):
-                climbs[i].found += batch[i].asks
+                granted[i].start.expiry, climbs[i].found = climbs[i].expiry, batch[i].asks
+            climb_both(self.forest, climbs, granted, count)
         for i in range(count if self.apart else 0):
             disputed += climbs[i].found & 1
         self.disputed += disputed

@@ -7,68 +7,65 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from ferrospin._connectivity.expiry cimport Walk, exchange, link_t
-from ferrospin._portable cimport prefetch, rarely
+from ferrospin._connectivity.expiry cimport horizon_at, link_t
+from ferrospin._portable cimport prefetch, rarely, sort_pair
+from ferrospin._types cimport tick_t
 
 
-cdef extern from "ferrospin/_engines/arrivals/choices.h" nogil:
-    uint64_t if_equal "fs_if_equal"(uint64_t a, uint64_t b, uint64_t then, uint64_t otherwise) noexcept
+cdef extern from "ferrospin/_engines/arrivals/climbers.h" nogil:
+    # A `Walk` whose ends are in order.
+    ctypedef struct Ascent "fs_ascent":
+        uint64_t low
+        uint64_t high
+        link_t expiry
+
+    ctypedef struct Climb "fs_climb":
+        Ascent start    # with an expiry of 0 for a query
+        link_t horizon
+        link_t expiry   # if the edge opens
+        uint64_t found  # how many of the chains the query has succeeded in
+
     uint64_t if_above "fs_if_above"(uint64_t a, uint64_t b, uint64_t then, uint64_t otherwise) noexcept
-
-cdef struct Climb:
-    Walk walk       # with an expiry of 0 for a query
-    link_t horizon
-    link_t expiry   # if the edge opens
-    uint64_t found  # how many of the chains the query has succeeded in
-
-cdef struct Climber:
-    Climb* climb
-    Walk walk
-    bint trusting  # it makes no query, and opens every edge
+    Climb* next_if_equal "fs_next_if_equal"(uint64_t a, uint64_t b, Climb* climb, Ascent* at) noexcept
 
 
-cdef inline Climber start_climber(Climb* climbs, const bint trusting) noexcept nogil:
-    cdef Climber climber
-    climber.climb, climber.walk, climber.trusting = climbs, climbs.walk, trusting
-    if trusting:
-        climber.walk.expiry = climbs.expiry
-    return climber
+cdef inline void plan_climb(
+    Climb* climb, uint32_t u, uint32_t v, tick_t now, tick_t expiry, bint asks
+) noexcept nogil:
+    climb.start.low, climb.start.high = min(u, v), max(u, v)
+    climb.horizon, climb.expiry, climb.found = horizon_at(now), <link_t>expiry << 32, 0
+    climb.start.expiry = climb.expiry & (<link_t>asks - 1)
 
 
-cdef inline void take_step(link_t* forest, Climber* climber) noexcept nogil:
-    """There must be one more climb in memory after the last."""
-    cdef Climb* climb = climber.climb
-    cdef Walk* walk = &climber.walk
-    cdef link_t link = exchange(forest, walk)
-    if rarely((walk.u ^ walk.v) | walk.expiry == 0) and link > climb.horizon:
+cdef inline Climb* take_step(link_t* forest, Climb* climb, Ascent* at) noexcept nogil:
+    """The `exchange` of expiry.pxd, with the ends put in order last. One more climb must follow the last."""
+    cdef link_t link = forest[at.low], shorter = link, longer = at.expiry | at.high
+    cdef uint64_t parent = <uint32_t>link, high = at.high
+    sort_pair(&shorter, &longer)
+    forest[at.low] = longer
+    at.low, at.expiry = parent, shorter >> 32 << 32
+    if rarely((parent ^ high) | at.expiry == 0) and link > climb.horizon:
+        at.low, at.high, at.expiry = climb.start.low, climb.start.high, climb.expiry
         climb.found += 1
-        climber.walk = Walk(climb.walk.u, climb.walk.v, climb.expiry)
-        return
-    cdef uint64_t v = walk.v, u = if_above(link, climb.horizon, walk.u, v)
-    walk.u = if_equal(u, v, climb[1].walk.u, u)
-    walk.v = if_equal(u, v, climb[1].walk.v, v)
-    walk.expiry = if_equal(u, v, climb[1].expiry if climber.trusting else climb[1].walk.expiry, walk.expiry)
-    climber.climb = <Climb*>if_equal(u, v, <uint64_t>(climb + 1), <uint64_t>climb)
+        return climb
+    sort_pair(&at.low, &at.high)
+    return next_if_equal(if_above(link, climb.horizon, parent, high), high, climb, at)
 
 
-cdef inline void finish(link_t* forest, Climber climber, const Climb* end) noexcept nogil:
-    while climber.climb != end:
-        take_step(forest, &climber)
+cdef inline void climb_one(link_t* forest, Climb* climb, Ascent at, const Climb* end) noexcept nogil:
+    while climb != end:
+        climb = take_step(forest, climb, &at)
 
 
-cdef inline void climb_one(link_t* forest, Climb* climbs, int count) noexcept nogil:
-    finish(forest, start_climber(climbs, False), climbs + count)
-
-
-cdef inline void climb_both(link_t* forest, Climb* climbs, int count, const bint bounding) noexcept nogil:
-    """With nothing known of the past, the upper chain must open every edge."""
-    cdef Climber lower = start_climber(climbs, False), upper = start_climber(climbs, bounding)
-    cdef const Climb* end = climbs + count
-    while lower.climb != end and upper.climb != end:
-        take_step(forest, &lower)
-        take_step(forest + 1, &upper)
-    finish(forest, lower, end)
-    finish(forest + 1, upper, end)
+cdef inline void climb_both(link_t* forest, Climb* lower, Climb* upper, int count) noexcept nogil:
+    cdef Ascent in_lower = lower.start, in_upper = upper.start
+    cdef const Climb* lower_end = lower + count
+    cdef const Climb* upper_end = upper + count
+    while lower != lower_end and upper != upper_end:
+        lower = take_step(forest, lower, &in_lower)
+        upper = take_step(forest + 1, upper, &in_upper)
+    climb_one(forest, lower, in_lower, lower_end)
+    climb_one(forest + 1, upper, in_upper, upper_end)
 
 
 cdef inline void fetch_paths(

@@ -46,7 +46,7 @@ cdef struct Arrival:
 
 @cython.final
 cdef class Source:
-    cdef object owners
+    cdef object graph, owners  # of what the items point to
     cdef double q
     cdef double common_coupling
     cdef bint has_loops

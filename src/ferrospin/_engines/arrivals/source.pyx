@@ -19,7 +19,7 @@ from libc.string cimport memcpy, memset
 from ferrospin._memory cimport allocate
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport prefetch
-from ferrospin._rng cimport Stream, next_uniform, open_sequence
+from ferrospin._rng cimport Sequence, Stream, next_uniform, open_sequence
 from ferrospin._types cimport edge_t, vertex_t
 
 from ferrospin._engines.arrivals.shape import any_loop
@@ -64,16 +64,27 @@ cdef inline int band_of(const Items* items, edge_t item) noexcept nogil:
     return octave_of(rate_of(items, item))
 
 
-cdef inline bint next_candidate(const Band* band, Cursor* cursor, double* r) noexcept nogil:
-    """Move to just after it, or else to the start of the next band."""
-    cdef double skip = next_exponential(&cursor.sequence) * band.spacing if band.spacing else 0
-    if skip >= band.end - cursor.place:
-        cursor.band, cursor.place = cursor.band + 1, band.end
-        return False
-    cursor.place += <int64_t>skip + 1
-    cursor.passed += 1
-    r[0] = next_uniform(&cursor.sequence) * band.chance
-    return True
+cdef int skip_along(const Band* band, Cursor* cursor, int64_t* place, double* r) noexcept nogil:
+    """List up to a batch of candidates, and return their number. If it is less, the band has been left."""
+    cdef Sequence sequence = cursor.sequence
+    cdef int64_t reached = cursor.place, start = band.start, end = band.end
+    cdef double skip, spacing = band.spacing, chance = band.chance
+    cdef const vertex_t* ends = band.items.ends
+    cdef bint in_order = band.order == NULL
+    cdef int count = 0
+    while count < BATCH:
+        skip = next_exponential(&sequence) * spacing if spacing > 0 else 0
+        if skip >= end - reached:
+            cursor.band, reached = cursor.band + 1, end
+            break
+        reached += <int64_t>skip
+        if in_order:
+            prefetch(ends + 2 * (reached - start))
+        place[count], r[count] = reached, next_uniform(&sequence) * chance
+        count, reached = count + 1, reached + 1
+    cursor.sequence = sequence
+    cursor.place, cursor.passed = reached, cursor.passed + count
+    return count
 
 
 cdef double arrivals_among(const double* coupling, bint alike, edge_t m, double scale) noexcept nogil:
@@ -121,7 +132,7 @@ cdef class Source:
 
     def __init__(self, problem, torus=None):
         cdef const vertex_t[:, ::1] ends = problem.graph.edges
-        self.q, self.has_loops = problem.q, derived(problem.graph, any_loop)
+        self.graph, self.q, self.has_loops = problem.graph, problem.q, derived(problem.graph, any_loop)
         self.edges.count, self.edges.copies = ends.shape[0], 1
         self.edges.ends = &ends[0, 0] if ends.shape[0] else NULL
         self.edges.order = <edge_t*>allocate(self.edges.count, sizeof(edge_t))
@@ -208,19 +219,11 @@ cdef class Source:
         cdef int64_t place[BATCH]
         cdef double r[BATCH]
         cdef uint32_t first = cursor.passed
-        cdef int i, drawn = 0, count = 0
+        cdef int i, drawn = skip_along(&band, cursor, place, r), count = 0
         cdef Chances chances = Chances(0, 0, 0)
         cdef int64_t offset
         cdef edge_t item
         cdef uint32_t u, v
-        cdef Cursor moving = cursor[0]
-        while drawn < BATCH and next_candidate(&band, &moving, &r[drawn]):
-            place[drawn] = moving.place - 1
-            if items.ends and not band.order:
-                prefetch(items.ends + 2 * (place[drawn] - band.start))
-            drawn += 1
-        cursor[0] = moving
-        # A short loop of its own, so that many of its cache misses overlap.
         for i in range(drawn):
             offset = place[i] - band.start
             item = offset if items.ends else offset // items.copies
