@@ -17,7 +17,6 @@ from ferrospin._reduce import low_degree
 from ferrospin._reduce.kernels import Sums
 from ferrospin._reduce.reduction import Reduction
 from support.enumeration import (
-    clusters,
     codes,
     ising_chances,
     ising_log_weights,
@@ -111,15 +110,43 @@ def test_the_lift_draws_what_sums_over_colours_do(graph, q):
         assert np.array_equal(rows.bonds[index], bonds & (spins[u] == spins[v]))
 
 
+def plain_bonds(problem, steps, opened, sequence):
+    """``opened`` says for each pair of the core whether it is. A pair is open if one of its parts is."""
+    pairs, parts, chances = [*map(frozenset, problem.graph.edges.tolist())], defaultdict(list), []
+    for pair, rate in zip(pairs, rates_of(problem), strict=True):
+        parts[pair].append(-math.expm1(-rate))
+
+    def chance(pair):
+        return 1 - math.prod(1 - p for p in parts[pair])
+
+    def take_last(pair):
+        whole, last = chance(pair), parts[pair].pop()
+        own = opened.get(pair, False) and sequence.uniform() < last / whole
+        if own:
+            opened[pair] = sequence.uniform() < chance(pair)
+        return own
+
+    for v, a, b in steps[:, :3].tolist():
+        one, two = chance(frozenset((v, a))) * (a != v), chance(frozenset((v, b))) * (b != a)
+        chances.append(np.array([one * (1 - two), (1 - one) * two, problem.q * (1 - one) * (1 - two)]))
+        if a != b:
+            parts[frozenset((a, b))].append(one * two / (one * two + chances[-1].sum()))
+    for (v, a, b), apart in zip(steps[::-1, :3].tolist(), chances[::-1], strict=True):
+        both = a != b and take_last(frozenset((a, b)))
+        which = np.searchsorted(apart.cumsum(), sequence.uniform() * apart.sum())
+        opened[frozenset((v, b))], opened[frozenset((v, a))] = both or which == 1, both or which == 0
+    return [take_last(p) if len(p) == 2 else sequence.uniform() < parts[p].pop() for p in pairs[::-1]][::-1]
+
+
 @given(graph=graphs())
-def test_without_colours_the_lift_keeps_the_clusters_of_the_core(graph):
+def test_without_colours_the_lift_splits_each_bond_into_its_parts(graph):
     model = fs.RandomCluster(graph[0], -np.expm1(-graph[1]), 1.5)
-    removals, core, engine = summed_engine(problem_of(model))
-    of_core = drawn(SweepScan(Reduction(core)), fs.RandomCluster(core.graph, 0.5, 1.5), 5).bonds
-    for whole, part in zip(drawn(engine, model, 5).bonds, of_core, strict=True):
-        label = np.array(clusters(model.graph.n, model.graph.edges[whole].tolist()))[removals.kept]
-        smallest = clusters(core.graph.n, core.graph.edges[part].tolist())
-        assert [label.tolist().index(own) for own in label] == smallest
+    removals, core, engine = summed_engine(problem := problem_of(model))
+    pairs = [*map(frozenset, removals.kept[core.graph.edges].tolist())]
+    of_core = drawn(SweepScan(Reduction(core)), fs.RandomCluster(core.graph, 0.5, 1.5), 3, seed=SEED).bonds
+    for index, bonds in enumerate(drawn(engine, model, 3, seed=SEED).bonds):
+        opened, sequence = dict(zip(pairs, of_core[index], strict=True)), Sequence(SEED, index, FOR_LOOPS, 2)
+        assert bonds.tolist() == plain_bonds(problem, removals.steps, opened, sequence)
 
 
 @given(graph=graphs(), strength=st.sampled_from([1e-12, 1, 30, 1e4]))
