@@ -14,7 +14,7 @@ _LOW, _HIGH = 0.92, 0.98
 
 def fitting(effort):
     repeats = scaled(400, effort, 10)
-    for name, graph, options, truth, draw in _small(7, None), _small(4, 3), _image(16):
+    for name, graph, options, truth, draw in _small(7, None), _small(4, 3), _image(32):
         rng = np.random.default_rng(seed_of(name))
         sets = [draw(rng) for _ in range(repeats)]
         for method in "likelihood", "pseudolikelihood":

@@ -84,6 +84,7 @@ def test_a_graph_is_matched_by_label_and_an_image_by_site(cli, tmp_path):
     [
         ("a,b,c\n0,1,1\n1,,0\n", "", "answers.csv, line 3, column 'b': the value is missing"),
         ("a,b,c\n1,,\n1,1,0\n", "", "line 2, column 'b': the value is missing"),
+        ("a,b,c\n1,0,\n1,1,\n", "", "line 2, column 'c': the value is missing"),
         ("a,b,c\nNA,NA,1\n1,1,0\n", "", "line 2, column 'a': the value is missing"),
         ("a,b,c\n0,1,1\n1,2,0\n", "", "line 3, column 'b': found 2, but the values must be 0 or 1. Recode"),
         ("a,b,c\n4,5,3\n1,2,0\n1,1,1\n", "", "line 2, column 'a': found 4"),

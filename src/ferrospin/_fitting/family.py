@@ -33,11 +33,12 @@ class Family:
         self.m, self.channels = len(self.ends), q or 1
         #: Of the models. A loop, or one of two parallel edges, cannot have a coupling of its own.
         self.graph = graph if couplings == "shared" or self.m == graph.m else self.on(self.ends, graph)
-        #: The channels that have a field, and the vertices that have their own.
+        #: The channels that have a field, their number, and the number of vertices that have their own.
         self.free = slice(1 if q else 0, self.channels if fields else 0)
+        self.width = len(range(self.channels)[self.free])
         self.sites = self.n if fields == "each" else 1
         self.first_field = self.m if couplings == "each" else 1
-        self.size = self.first_field + self.sites * len(range(self.channels)[self.free])
+        self.size = self.first_field + self.sites * self.width
         self.dense = self.n**2 <= _DENSE * self.m
         arcs = np.concatenate([self.ends, self.ends[:, ::-1]]).T
         #: Each entry is the number of its edge, plus 1.

@@ -43,15 +43,18 @@ class PseudoLikelihood:
     def hessian(self, parameters: Array) -> Array:
         """For a coupling on each pair. A vertex's chances depend on its own couplings and fields alone."""
         family, arcs = self._family, self._family.adjacency
-        hessian, own = np.zeros((family.size, family.size)), np.eye(family.channels)[family.free, :, None]
+        hessian, own = (
+            np.zeros((family.size, family.size)),
+            np.eye(family.width, family.channels, family.free.start)[..., None],
+        )
         for (*_, spread), block in zip(self._conditionals(parameters), self._blocks, strict=True):
-            ones = np.broadcast_to(own, (len(own), *block.shape[1:]))
+            ones = np.broadcast_to(own, (family.width, *block.shape[1:]))
             for v in range(family.n):
                 arc, first = (
                     slice(*arcs.indptr[v : v + 2]),
-                    family.first_field + len(own) * (v % family.sites),
+                    family.first_field + family.width * (v % family.sites),
                 )
-                places = np.append(arcs.data[arc] - 1, first + np.arange(len(own)))
+                places = np.append(arcs.data[arc] - 1, first + np.arange(family.width))
                 design = np.concatenate([block[arcs.indices[arc]], ones])
                 curved = self._curved(spread[v], design.copy())
                 hessian[np.ix_(places, places)] += np.tensordot(design, curved, ((1, 2), (1, 2)))

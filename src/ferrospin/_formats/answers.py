@@ -1,6 +1,7 @@
 """Data to fit: a row for each observation, of numbers or of words such as yes and no."""
 
 import math
+import sys
 from functools import cache
 from typing import NamedTuple
 
@@ -63,7 +64,8 @@ def _find_body(table: Table, q: int) -> Body:
     others = [
         [not -1 <= number_of(cell) < q and cell.lower() not in MISSING for cell in r.cells] for r in rows
     ]
-    start = next((k for k, row in enumerate(rows) if len(row.cells) == width or not any(others[k])), 0)
+    full = range(width, sys.maxsize if table.separator else width + 1)  # the last columns may be empty
+    start = next((k for k, row in enumerate(rows) if len(row.cells) in full or not any(others[k])), 0)
     if rows and _is_header(rows[start:], others[start]):
         body = Body(table, start + 1, rows[start])
     else:
@@ -74,6 +76,10 @@ def _find_body(table: Table, q: int) -> Body:
             body.names = ["", *above]  # R has no name above its row names
         elif table.separator.strip() and len(names := commented.split(table.separator)) == width > 1:
             body.names = [name.strip() for name in names]  # as numpy.savetxt writes them
+        elif above:
+            table.source.warn(
+                "the line is taken for a title, since it does not name each column.", rows[start - 1].line
+            )
     if not body.rows:
         raise table.source.error("there are no rows of answers.", 0)
     return body

@@ -35,11 +35,12 @@ def paint_links(
     order = np.argsort(np.abs(values), kind="stable")  # the largest on top
     thinnest = min(max(12 / math.sqrt(graph.m + 1), 0.3), 1.2)
     least, gain = (0, 1.2 + 4 * thinnest) if strength else (thinnest, 1.2 + 2 * thinnest)
+    end = largest * (1.25 if strength else 1)  # the darkest colours of the two signs look alike
     lines = _extras.require("matplotlib.collections", "plot").LineCollection(
         arranged.segments[order],
         array=values[order],
         cmap=ramp,
-        clim=(-largest * signed, largest),
+        clim=(-end * signed, end),
         linewidths=least + gain * np.abs(values[order]) / largest,
         capstyle="round",
         zorder=4 if graph.n > _CROWDED and not labels else 2,

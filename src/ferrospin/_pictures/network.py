@@ -16,7 +16,9 @@ def paint_network(ax: Any, graph: Graph, couplings: Any, positions: Any, labels:
     couplings = np.where(np.equal(*graph.edges.T), 0.0, couplings)
     if positions is None and graph.shape is None and couplings.any() and 2 < graph.n <= _MOST_VERTICES:
         positions = by_distances(_distances(graph, np.abs(couplings)))
-    return paint_links(ax, graph, couplings, positions, labels, strength="coupling")
+    ax = paint_links(ax, graph, couplings, positions, labels, strength="coupling")
+    ax.margins(0.1)  # room for long names
+    return ax
 
 
 def _distances(graph: Graph, strengths: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -27,4 +29,4 @@ def _distances(graph: Graph, strengths: NDArray[np.float64]) -> NDArray[np.float
     np.fill_diagonal(distances, 0)
     for middle in range(graph.n):
         np.minimum(distances, distances[:, middle, None] + distances[middle], out=distances)
-    return np.where(np.isfinite(distances), distances, distances[np.isfinite(distances)].max() + 1)
+    return np.where(np.isfinite(distances), distances, 0.5 * distances[np.isfinite(distances)].max() + 2)
