@@ -44,6 +44,12 @@ def test_shared_parameters_are_not_caught_by_those_signs(kept):
     assert fs.fit(EVERY.query(kept), couplings="shared", fields="shared").converged
 
 
+@pytest.mark.parametrize("fields", ["each", None])
+def test_one_state_is_pointed_to_shared_parameters(fields):
+    with pytest.raises(ValueError, match=r'penalty=.*couplings="shared"'):
+        fs.fit(np.eye(4), fs.lattice((4, 4)), fields=fields)
+
+
 def test_a_pair_that_the_graph_leaves_out_may_have_an_empty_cell():
     assert fs.fit(EVERY.query("a >= e"), list(itertools.pairwise("abcde"))).converged
 

@@ -9,6 +9,7 @@ from ferrospin._fitting.family import Array, Family
 from ferrospin._fitting.task import Task
 
 _MOST_NAMED = 8
+_MORE, _SHARE = "give more data", 'share them by couplings="shared" and fields="shared"'
 
 
 def check_fields(task: Task, binary: bool) -> None:
@@ -26,6 +27,8 @@ def check_fields(task: Task, binary: bool) -> None:
     if family.fields == "shared":
         raise _refusal(f"the variables are {found}", "the shared field")
     vertices = np.flatnonzero(unseen[:, value])
+    if task.rows == 1:
+        raise _refusal(f"in one state {_names(family, vertices[:1])} is {found}", "its field", _SHARE)
     if len(vertices) == 1:
         raise _refusal(f"{_names(family, vertices)} is {found}", "its field", "drop that variable")
     raise _refusal(f"{_names(family, vertices)} are {found}", "each of their fields", "drop those variables")
@@ -58,7 +61,7 @@ def check_couplings(task: Task, binary: bool) -> None:
             found += (
                 f" (one of {len(pairs):,} such pairs among {_names(family, np.unique(family.ends[pairs]))})"
             )
-        raise _refusal(found, "their coupling")
+        raise _refusal(found, "their coupling", _SHARE if task.rows == 1 else _MORE)
 
 
 def along(direction: Array, family: Family, what: str) -> ValueError:
@@ -72,7 +75,7 @@ def along(direction: Array, family: Family, what: str) -> ValueError:
     )
 
 
-def _refusal(found: str, parameter: str, other_way: str = "give more data") -> ValueError:
+def _refusal(found: str, parameter: str, other_way: str = _MORE) -> ValueError:
     return ValueError(
         f"{found}, so the best value of {parameter} is infinite. "
         f"Pass penalty=1 to keep the parameters finite, or {other_way}."

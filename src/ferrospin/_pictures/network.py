@@ -29,4 +29,5 @@ def _distances(graph: Graph, strengths: NDArray[np.float64]) -> NDArray[np.float
     np.fill_diagonal(distances, 0)
     for middle in range(graph.n):
         np.minimum(distances, distances[:, middle, None] + distances[middle], out=distances)
-    return np.where(np.isfinite(distances), distances, 0.5 * distances[np.isfinite(distances)].max() + 2)
+    distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() / 2 + 2
+    return distances
