@@ -68,7 +68,8 @@ STATES = {  # the coupling, and the field if one is fitted
     "256x256, critical, with a field": (torus.CRITICAL, 0.0),
     "256x256, K = 0.3, h = 0.05": (0.3, 0.05),
     "256x256, K = 0.6, with a field": (0.6, 0.0),
-    "ca-GrQc, K = 0.1, h = 0.05": (0.1, 0.05),
+    "ca-GrQc.txt, K = 0.1, h = 0.05": (0.1, 0.05),
+    "facebook_combined.txt.gz, K = 0.006, h = 0.05": (0.006, 0.05),
 }
 
 
@@ -76,7 +77,8 @@ STATES = {  # the coupling, and the field if one is fitted
 def test_one_state(record, quick, case):
     """The Monte Carlo error is the spread over seeds, about Kaufman's maximum where there is one."""
     (coupling, field), side = STATES[case], 32 if quick else 256
-    graph = fs.read_graph(data_file("ca-GrQc.txt")) if "GrQc" in case else fs.lattice((side, side))
+    name = case.partition(",")[0]
+    graph = fs.lattice((side, side)) if name == "256x256" else fs.read_graph(data_file(name))
     state = fs.sample(fs.Ising(graph, coupling=coupling, field=field or 0.0), rng=100).spins[0]
     options = {"couplings": "shared", "fields": None if field is None else "shared"}
 
