@@ -19,10 +19,10 @@ from verification.drawing import sampled_row
 from verification.enumerated import DESCRIPTIONS, spins_row
 
 _COPIES = 200
-# K4, with a path beside one edge, a doubled leaf and a loop.
-_N, _EDGES = 6, np.array([*complete(4), (0, 4), (4, 1), (5, 4), (4, 5), (2, 2)])
-_COUPLING = np.array([0.2, 0.3, 0.1, 0.25, 0.15, 0.3, 0.6, 0.4, 0.3, 0.2, 0.35])
-_FIELD = np.array([0.1, 0.05, 0.3, 0.2, 0.1, 0.4])
+# K4, with a path beside one edge, a doubled leaf, a plain one and a loop.
+_N, _EDGES = 7, np.array([*complete(4), (0, 4), (4, 1), (5, 4), (4, 5), (3, 6), (2, 2)])
+_COUPLING = np.array([0.2, 0.3, 0.1, 0.25, 0.15, 0.3, 0.6, 0.4, 0.3, 0.2, 0.5, 0.35])
+_FIELD = np.array([0.1, 0.05, 0.3, 0.2, 0.1, 0.4, 0.2])
 
 
 def arrivals(effort):
