@@ -22,7 +22,7 @@ def allowed(runs, counts):
 
 
 def make_plain(monkeypatch):
-    monkeypatch.setattr(intervals, "_missed_visits", lambda delta: 0)
+    monkeypatch.setattr(intervals, "missed_visits", lambda delta: 0)
 
 
 def ends(model, runs, size=SIZE):

@@ -1,5 +1,6 @@
 """Loops, parallel edges and vertices of low degree are summed out of a ferromagnet, for samples and log Z."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,10 @@ def worthwhile_removals(problem: SpinProblem) -> Removals | None:
     return derived(problem.graph, _Search(problem.ghost, problem.q == 2))
 
 
-class _Search(NamedTuple):
+@dataclass(frozen=True)
+class _Search:
+    """Equal searches share their result."""
+
     ghost: int | None
     stars: bool
 
@@ -52,7 +56,7 @@ class _Search(NamedTuple):
         counted = None if self.ghost is None else ((u != self.ghost) & (v != self.ghost)).astype(np.int32)
         if 16 * np.count_nonzero(WeightedGraph(graph.n, graph.edges, counted).degrees() <= 2) <= graph.m:
             return None
-        removals = removals_of(graph, *self)
+        removals = removals_of(graph, self.ghost, self.stars)
         return removals if 4 * removals.core.graph.m <= 3 * np.count_nonzero(removals.link_of) else None
 
 
