@@ -27,7 +27,8 @@ def test_help_shows_examples_that_parse(cli, command, capsys):
     examples = capsys.readouterr().out.split("examples:\n")[1].splitlines()
     assert examples
     for example in examples:
-        assert parser.make_parser().parse_args(shlex.split(example.split(" > ")[0])[1:]).graph
+        options = parser.make_parser().parse_args(shlex.split(example.split(" > ")[0])[1:])
+        assert options.graph or options.data_file
 
 
 def test_info_counts_what_was_read_from_standard_input(cli, monkeypatch):

@@ -159,10 +159,12 @@ def test_it_prints_pickles_and_keeps_names_as_text():
 
 
 def test_the_network_shows_sign_and_strength_and_draws_strong_pairs_near():
-    ax = fs.plot.network(FIT, ax=matplotlib.figure.Figure().add_subplot())
+    found = fs.fit(FRAME[:200])  # in all 300 rows two strengths tie, and rounding orders them
+    assert np.diff(np.sort(np.abs(found.coupling.value))).min() > 0.02
+    ax = fs.plot.network(found, ax=matplotlib.figure.Figure().add_subplot())
     lines = ax.collections[0]
-    weak, negative, positive = lines.to_rgba(lines.get_array())
-    assert lines.get_array().tolist() == sorted(FIT.coupling.value, key=abs)
+    negative, weak, positive = lines.to_rgba(np.sort(lines.get_array()))
+    assert lines.get_array().tolist() == sorted(found.coupling.value, key=abs)
     assert positive[0] > positive[2] and negative[2] > negative[0] and weak[:3].min() > 0.6
     assert np.divide(lines.get_linewidths(), np.abs(lines.get_array())).std() < 1e-9
     lengths = [np.linalg.norm(end - start) for start, end in lines.get_segments()]

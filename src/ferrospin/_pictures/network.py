@@ -23,7 +23,8 @@ def paint_network(ax: Any, graph: Graph, couplings: Any, positions: Any, labels:
 
 def _distances(graph: Graph, strengths: NDArray[np.float64]) -> NDArray[np.float64]:
     """Of the shortest paths. The strongest edge has length 1, and the weakest at most 5."""
-    distances, (u, v) = np.full((graph.n, graph.n), np.inf), graph.edges[strengths > 0].T
+    distances: NDArray[np.float64] = np.full((graph.n, graph.n), np.inf)
+    u, v = graph.edges[strengths > 0].T
     distances[u, v] = 1 / (0.2 + 0.8 * strengths[strengths > 0] / strengths.max())
     distances = np.minimum(distances, distances.T)
     np.fill_diagonal(distances, 0)
