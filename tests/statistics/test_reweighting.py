@@ -74,12 +74,12 @@ def test_only_runs_that_overlap_are_pooled():
 
 def test_one_run_reaches_about_a_standard_deviation():
     pool = Pool([binned(draw(np.ones(1), 10_000)[0])], np.ones(1), 1)
-    assert pool.reaches(1 + np.array([-3, -1, 1, 3]) / 100).tolist() == [False, True, True, False]
+    assert pool.reaches(1 + np.array([-2, -0.6, 0.6, 2]) / 100).tolist() == [False, True, True, False]
 
 
 def test_a_frozen_run_does_not_speak_for_states_that_it_never_saw():
     pool = Pool([binned(np.zeros(CHAINS * EACH))], np.array([10.0]), 4)
-    assert pool.reaches(np.array([20, 9.5, 5])).tolist() == [True, True, False]
+    assert pool.reaches(np.array([20, 9.5, 8])).tolist() == [True, True, False]
 
 
 def test_noise_makes_no_change_of_sign():

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ferrospin._errors import warn
 from ferrospin._estimates.averages import from_squares, grains, unpacked
@@ -69,7 +70,8 @@ class Curves:
         by, runs, table = self.quantity(name).by, self.runs, self.table
         if by not in self._reaches:
             # Flipping a vertex breaks, on average, that much of what holds the model together.
-            beta, jump = partial(_beta, runs.unit), 2 * table.ceiling / runs.model.graph.n
+            beta: Callable[[Floats], Floats]
+            beta, jump = partial(np.divide, runs.unit), 2 * table.ceiling / runs.model.graph.n
             if by == "bonds":
                 beta, jump = partial(_bond_beta, table.bond_rate or 0, runs.unit), 1
             pooled = by == "energy" or table.bond_rate is not None
@@ -111,24 +113,28 @@ class Curves:
         value, low, high, stderr = summary
         return Estimate(value, low, high, stderr, False, method, False, r_hat=self.runs.r_hat)
 
+    def _made_of(self, name: str, scalar: bool) -> tuple[Quantity, dict[str, NDArray[np.intp]]]:
+        """The quantity, and the histograms' columns for each of its readings."""
+        quantity, shape = self.quantity(name), self.shape(name)
+        shapes = self.runs.shapes[quantity.by]
+        columns = unpacked(shapes, np.arange(sum(map(math.prod, shapes.values()))))
+        if not (scalar and shape):
+            return quantity, {reading: columns[reading] for reading in quantity.needs}
+        periodic = quantity.needs == ("wrapping",) and quantity.limits(None)[1] > 0
+        if not np.any(periodic):
+            raise ValueError(f"{name!r} is an array of shape {shape}, and this needs one number")
+        mean = quantity._replace(of=lambda x, _: x[name].mean(axis=-1), limits=lambda _: (0, 1))
+        return mean, {name: columns[name][periodic]}
+
     def _along(
         self, reach: Reach, summarise: Callable[..., Summary], name: str, temperatures: Floats, scalar: bool
     ) -> Summary:
-        quantity, shape = self.quantity(name), self.shape(name)
-        shapes = self.runs.shapes[quantity.by]
-        numbers = unpacked(shapes, np.arange(sum(map(math.prod, shapes.values()))))
-        columns = np.concatenate([numbers[reading].ravel() for reading in quantity.needs])
-        needed = {reading: shapes[reading] for reading in quantity.needs}
-        if scalar and shape and (name != "wrapping" or name in self.runs.own):
-            raise ValueError(f"{name!r} is an array of shape {shape}, and this needs one number")
-        if scalar and shape:  # the mean over the periodic axes
-            columns, shape = columns[np.asarray(quantity.limits(None)[1]) > 0], ()
-            quantity = quantity._replace(
-                of=lambda x, _: x[name].mean(axis=-1), limits=lambda _: (0, min(len(columns), 1))
-            )
-            needed = {name: columns.shape}
+        (quantity, numbers), shape = self._made_of(name, scalar), () if scalar else self.shape(name)
+        columns = np.concatenate([each.ravel() for each in numbers.values()])
+        needed = {reading: each.shape for reading, each in numbers.items()}
 
         def results(pool: Pool, at: Floats, visits: float = 0) -> Floats:
+            """By replicate. Two more rows allow for that share of ``visits`` to rare states, either way."""
             means = pool.means(reach.beta(at), columns)
             if visits:
                 change = grains(quantity, needed) * visits
@@ -147,12 +153,8 @@ class Curves:
 
     def _values(self, quantity: Quantity, results: Callable[..., Floats], at: Floats) -> Summary:
         runs = self.runs
-        visits = (
-            missed_visits(runs.delta)
-            * stay(lean_problem(runs.model), runs.sweeps)
-            / (runs.size * runs.sweeps)
-        )
-        found = results(at, visits)
+        visits = missed_visits(runs.delta) * stay(lean_problem(runs.model), runs.sweeps)
+        found = results(at, visits / (runs.size * runs.sweeps))
         found = found * abs(found) if quantity.is_root else found
         summary = bounded_interval(
             found[0], found[1:-2], self._count, found[-2:], *quantity.limits(at), runs.delta
@@ -165,11 +167,7 @@ class Curves:
         return jackknife_interval(found[0], found[1:], self._count, self.runs.delta)
 
 
-def _beta(unit: float, temperatures: Floats) -> Floats:
-    return unit / np.maximum(temperatures, unit * 1e-100)
-
-
 def _bond_beta(rate: float, unit: float, temperatures: Floats) -> Floats:
     """Each open bond multiplies the weight by exp(rate) - 1."""
-    rates = np.maximum(rate * _beta(unit, temperatures), 1e-300)
+    rates = np.maximum(rate * unit / temperatures, 1e-300)
     return -rates - np.log(-np.expm1(-rates))

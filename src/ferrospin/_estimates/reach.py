@@ -32,7 +32,7 @@ class Stretch(NamedTuple):
     def next_run(self, hotter: bool) -> float:
         """A temperature beyond one end, at which a run would still overlap."""
         run, end = (self.runs[-1], self.high) if hotter else (self.runs[0], self.low)
-        return rounded(end * (end / run if end != run else 1.1 if hotter else 0.9), run)
+        return rounded(end * ((end / run) ** 2 if end != run else 1.1 if hotter else 0.9), run)
 
 
 class Reach:

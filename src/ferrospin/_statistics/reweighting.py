@@ -18,8 +18,8 @@ from ferrospin._statistics.intervals import Floats
 # For long runs of normal levels, that is a distance of 4.9 standard deviations.
 _LEAST_OVERLAP, _FEWEST_SHARED = 1 / 400, 10
 # Beyond the runs, the effective number of measurements must stay above this share of one run's, which for
-# normal levels is 1.3 standard deviations; and a state that was never seen must not weigh more than this.
-_LEAST_EFFECTIVE, _MOST_UNSEEN = 0.2, 0.02
+# normal levels is 0.8 standard deviations; and a state that was never seen must not weigh more than this.
+_LEAST_EFFECTIVE, _MOST_UNSEEN = 0.5, 0.005
 _MOST_STEPS, _TOLERANCE = 50, 1e-6  # of Newton's method, which ends within the square of its last step
 
 

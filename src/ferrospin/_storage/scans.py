@@ -33,6 +33,7 @@ class Runs(NamedTuple):
     r_hat: float | None  #: the worst
 
 
+_HOTTEST = 1e50  # and its inverse is the coldest, so that the square of their ratio is a number
 _SETTINGS = ("size", "sweeps", "delta", "staggered", "unit", "named", "own")
 
 
@@ -81,6 +82,8 @@ def check_temperatures(temperatures: Any) -> Floats:
     found = positive_temperatures("temperatures", temperatures)
     if found.ndim != 1 or not len(found):
         raise ValueError(f"temperatures must be a list of one or more numbers, but has shape {found.shape}")
+    for wrong in found[(found < 1 / _HOTTEST) | (found > _HOTTEST)][:1]:
+        raise ValueError(f"temperatures must lie between {1 / _HOTTEST:g} and {_HOTTEST:g}, not {wrong:g}")
     values, counts = np.unique(found, return_counts=True)
     if counts.max() > 1:
         raise ValueError(
