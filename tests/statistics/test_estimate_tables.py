@@ -29,6 +29,24 @@ def test_results_print_as_a_table_with_long_arrays_cut_short():
     assert str(ONE) == repr(ONE) and str(MANY).splitlines()[2].split()[:3] == ["[0,", "1]", "1"]
 
 
+def test_entries_are_named_by_their_labels_and_exact_values_stand_alone():
+    path = [("a", "<b>"), ("<b>", "c")]
+    model = fs.Ising(path, coupling=0, fixed={"a": 1})
+    assert cells(fs.marginals(model)) == [["", "value"], ["[a]", "1"], ["[<b>]", "0"], ["[c]", "0"]]
+    binary = fs.Ising.from_binary(np.zeros((2, 2)), [0, 1])
+    for found, names in [
+        (fs.probabilities(model), ["[a, -1]", "[a, 1]"]),
+        (fs.probabilities(binary), ["[0, 0]", "[0, 1]"]),
+        (fs.correlations(model), ["[a, <b>]", "[<b>, c]"]),
+        (fs.correlations(model, pairs="all"), ["[a, a]", "[a, <b>]"]),
+        (pickle.loads(pickle.dumps(fs.importance(path, 0.1))), ["[a, <b>]", "[<b>, c]"]),
+        (fs.served(path, 0.1, ["a"], 10, rng=1), ["vertices[a]", "vertices[<b>]"]),
+    ]:
+        assert [row[0] for row in cells(found)[1:3]] == names
+    ring = fs.Graph([(f"v{i}", f"v{(i + 1) % 50}") for i in range(50)])
+    assert [row[0] for row in cells(fs.marginals(fs.Ising(ring, coupling=1)))[6:9]] == ["[v5]", "(41 more)", "[v47]"]
+
+
 def test_a_notebook_gets_a_table_in_which_text_stays_text():
     name = '<script>alert("&")</script>'
     odd = fs.Estimate(1, 1, 1, 0, True, name, True)

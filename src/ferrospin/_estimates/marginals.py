@@ -24,15 +24,16 @@ from ferrospin._estimates.chains import (
 from ferrospin._estimates.kernels import SWEEPS, Colours, Pairs, Tally
 from ferrospin._exact.marginals import exact_agreements, exact_probabilities
 from ferrospin._graph.graph import Graph
-from ferrospin._graph.labels import vertex_of
+from ferrospin._graph.labels import pair_text, vertex_of
 from ferrospin._graph.unstored import has_many_pairs
-from ferrospin._models.model import Model, lean_problem, needing_spins, problem_of
+from ferrospin._models.model import Model, Spins, lean_problem, needing_spins, problem_of
 from ferrospin._models.problem import SpinProblem
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.kernels import closing
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats, bounded_mean
+from ferrospin._statistics.tables import named
 
 #: The work up to which an exact sum is preferred to chains that the caller has given a number for.
 _CHEAP = 2**26
@@ -75,11 +76,16 @@ def probabilities(
     >>> fs.probabilities(model).value[1].round(3)
     array([0.422, 0.422, 0.155])
     """
-    spins, problem = needing_spins(model, "probabilities"), lean_problem(model)
+    spins = needing_spins(model, "probabilities")
     options = check_options(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
     )
-    n, q = model.graph.n, spins.q
+    values = (-1, 1) if spins.signed and not spins.binary else range(spins.q)
+    return named(_probabilities(model, spins, options), model.graph.labels.__getitem__, values.__getitem__)
+
+
+def _probabilities(model: Model, spins: Spins, options: Options) -> Estimate:
+    problem, n, q = lean_problem(model), model.graph.n, spins.q
     _limits.OUTPUT.check(_BYTES_AN_ENTRY * n * q, f"the chances of {q:,} colours at each vertex take")
     if problem.is_symmetric() or n * (q - 1) == 0:
         return Estimate._exactly(np.full((n, q), 1 / q), "symmetry")
@@ -125,10 +131,15 @@ def marginals(
     >>> fs.marginals(model).value.round(3)
     array([1.   , 0.604, 0.365])
     """
-    spins, problem, n = needing_spins(model, "marginals"), lean_problem(model), model.graph.n
+    spins = needing_spins(model, "marginals")
     options = check_options(
         size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
     )
+    return named(_marginals(model, spins, options), model.graph.labels.__getitem__)
+
+
+def _marginals(model: Model, spins: Spins, options: Options) -> Estimate:
+    problem, n = lean_problem(model), model.graph.n
     if spins.q == 1 or n == 0:
         return Estimate._exactly(np.ones(n), "constant")
     if problem.is_symmetric():
@@ -186,11 +197,12 @@ def correlations(
         found = Estimate._exactly(_mean_spin(chances, q), "elimination")
     else:
         found = _correlate(model, moves_of(model), ends, options)
+    label = model.graph.labels.__getitem__
     if not isinstance(pairs, str):
-        return found
+        return named(found, partial(pair_text, model.graph, ends))
     place = np.empty((n, n), np.intp)
     place[ends[:, 0], ends[:, 1]] = place[ends[:, 1], ends[:, 0]] = np.arange(len(ends))
-    return _mapped(found, lambda flat: flat[place])
+    return named(_mapped(found, lambda flat: flat[place]), label, label)
 
 
 def _summed(model: Model, exactly: Callable[..., Floats | None], options: Options) -> Floats | None:

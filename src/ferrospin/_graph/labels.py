@@ -29,6 +29,10 @@ def count_of(graph: Graph, item: Item) -> int:
     return graph.n if item == "vertex" else graph.m
 
 
+def pair_text(graph: Graph, pairs: NDArray[np.int32], row: int) -> str:
+    return ", ".join(str(graph.labels[vertex]) for vertex in pairs[row])
+
+
 def name_of(graph: Graph, item: Item, place: int) -> str:
     """A vertex or an edge as its user knows it."""
     label = graph.labels[place] if item == "vertex" else tuple(graph.labels[v] for v in graph.edges[place])

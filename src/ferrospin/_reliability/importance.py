@@ -1,12 +1,14 @@
 """`importance`."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph import values
+from ferrospin._graph.labels import pair_text
 from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.kernels import closing
 from ferrospin._reliability import solver
@@ -19,6 +21,7 @@ from ferrospin._reliability.reduce.lineage import Lineage
 from ferrospin._reliability.request import Request, ask
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.tables import named
 
 _RELIABILITY_SHARE = 0.5  # of eps
 
@@ -71,6 +74,7 @@ def importance(
     else:
         more, core = reduce_exactly(network, lineage)
         found = _through_core(core, lineage, log_reliability(log_add(solved, more)), request)
+    found = named(found, partial(pair_text, problem.graph, problem.graph.edges))
     return problem.captioned(found, "joined")
 
 

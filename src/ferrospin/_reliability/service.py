@@ -22,6 +22,7 @@ from ferrospin._reliability.problem import Labels, Problem, capacities, named_ve
 from ferrospin._reliability.request import SECONDS_PER_UNIT, ask
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
+from ferrospin._statistics.tables import Estimates, named
 
 _DELTA = 0.05
 
@@ -89,14 +90,9 @@ def served(
     ends = np.clip(
         [seen.mean, *mean_interval(seen, _DELTA)], float(share @ least), min(float(share @ most), 1)
     )
-    return {
-        "vertices": Estimate(
-            chance, low, high, np.sqrt(chance * (1 - chance) / size), False, "monte-carlo", True
-        ),
-        "share": Estimate(
-            ends[0], ends[1], ends[2], math.sqrt(seen.variance / size), False, "monte-carlo", True
-        ),
-    }
+    each = Estimate(chance, low, high, np.sqrt(chance * (1 - chance) / size), False, "monte-carlo", True)
+    whole = Estimate(ends[0], ends[1], ends[2], math.sqrt(seen.variance / size), False, "monte-carlo", True)
+    return Estimates(vertices=named(each, problem.graph.labels.__getitem__), share=whole)
 
 
 def _shares(demand: values.Given | None, problem: Problem, source: Any) -> Floats:

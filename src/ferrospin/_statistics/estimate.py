@@ -58,9 +58,10 @@ class Estimate:
     proven: bool
     r_hat: float | None = field(default=None, kw_only=True)
     _logs: tuple[Any, Any, Any] | None = field(default=None, kw_only=True)
-    _about: str | None = field(
-        default=None, kw_only=True
-    )  # the question, where the call's name leaves it open
+    #: The question, where the call's name leaves it open.
+    _about: str | None = field(default=None, kw_only=True)
+    #: The names of the entries that a table shows, by their flat places.
+    _names: dict[int, str] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("value", "low", "high", "stderr"):

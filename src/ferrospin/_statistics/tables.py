@@ -1,7 +1,8 @@
 """Estimates as tables, in text and in a notebook."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -30,6 +31,16 @@ class Estimates(dict[str, Estimate]):
         return bool(self) and all(isinstance(each, Estimate) for each in self.values())
 
 
+def named(estimate: Estimate, *axes: Callable[[int], object]) -> Estimate:
+    """So that its table has names for places, such as a vertex's label. Each function serves one axis."""
+    places = {flat: np.unravel_index(flat, estimate.value.shape) for flat in _shown(estimate.value.size)}
+    names = {
+        flat: ", ".join(str(name(int(at))) for name, at in zip(axes, place, strict=True))
+        for flat, place in places.items()
+    }
+    return replace(estimate, _names=names)
+
+
 def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
     """One number of an estimate, and its name, such as ``wrapping[1]``."""
     if isinstance(estimate.value, float):
@@ -37,7 +48,8 @@ def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
     index = np.unravel_index(flat, estimate.value.shape)
     value, low, high, stderr = (getattr(estimate, column)[index] for column in _HEADINGS[1:])
     one = Estimate(value, low, high, stderr, estimate.exact, estimate.method, estimate.proven)
-    return f"{name}[{', '.join(map(str, index))}]", one
+    place = (estimate._names or {}).get(flat, ", ".join(map(str, index)))
+    return f"{name}[{place}]", one
 
 
 def with_margin(estimate: Estimate) -> str:
@@ -51,11 +63,11 @@ def with_margin(estimate: Estimate) -> str:
 
 
 def as_text(estimates: Mapping[str, Estimate]) -> str:
-    return f"{text_table([_HEADINGS, *_rows(estimates)])}\n{_caption(estimates)}"
+    return f"{text_table(_table(estimates))}\n{_caption(estimates)}"
 
 
 def as_html(estimates: Mapping[str, Estimate]) -> str:
-    return html_table([_HEADINGS, *_rows(estimates)], _caption(estimates))
+    return html_table(_table(estimates), _caption(estimates))
 
 
 def text_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
@@ -78,12 +90,21 @@ def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> s
     return f"{table}{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def _shown(size: int) -> Sequence[int]:
+    return (*range(_FIRST), *range(size - _LAST, size)) if size > _FIRST + _LAST + 1 else range(size)
+
+
+def _table(estimates: Mapping[str, Estimate]) -> list[tuple[str, ...]]:
+    """Exact values need no columns for their errors."""
+    columns = 2 if all(each.exact for each in estimates.values()) else len(_HEADINGS)
+    return [row[:columns] for row in (_HEADINGS, *_rows(estimates))]
+
+
 def _rows(estimates: Mapping[str, Estimate]) -> Iterator[tuple[str, ...]]:
     for name, estimate in estimates.items():
         size = int(np.size(estimate.value))
-        long = size > _FIRST + _LAST + 1
-        for flat in (*range(_FIRST), *range(size - _LAST, size)) if long else range(size):
-            if long and flat == size - _LAST:
+        for row, flat in enumerate(_shown(size)):
+            if row == _FIRST and flat > row:
                 yield f"({size - _FIRST - _LAST:,} more)", "", "", "", ""
             label, one = entry(name, estimate, flat)
             yield label, *one._texts(), f"{one.stderr:.2g}"
