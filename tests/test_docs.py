@@ -1,6 +1,7 @@
 """The code in the manual and in the docstrings runs, and the reference is up to date."""
 
 import doctest
+import re
 import runpy
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
+from ferrospin._cli import main
 from support.pages import BLOCK, run_page
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,3 +54,26 @@ def test_reference_lists_every_public_name():
 def test_reference_is_up_to_date():
     if reference["PAGE"].read_text(encoding="utf-8") != reference["page"]():
         pytest.fail("docs/reference.md is out of date. Refresh it with: python docs/build_reference.py")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in [*PAGES, ROOT / "CHANGELOG.md"]:
+        prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+            target = page.parent / (path or page.name)
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert not broken
+
+
+def test_the_readme_lists_every_page_and_shows_what_its_first_command_prints(capsys):
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    main(re.search(r"&& ferrospin (.*)", readme)[1].split())
+    assert f"```text\n{capsys.readouterr().out.strip()}\n```" in readme
