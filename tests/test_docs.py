@@ -19,6 +19,7 @@ reference = runpy.run_path(str(ROOT / "docs" / "build_reference.py"))
 EXAMPLES = {name: thing.__doc__ for name, thing in reference["all_entries"]() if ">>>" in thing.__doc__}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=lambda p: p.name
 )

@@ -33,6 +33,7 @@ def fit_coupling(folder):
     return module.fit_coupling
 
 
+@pytest.mark.slow
 def test_it_runs_and_checks_its_own_answer(folder):
     assert "fitted coupling" in run([sys.executable, "run.py"], folder)
 

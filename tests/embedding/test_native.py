@@ -104,11 +104,13 @@ def test_an_exception_in_a_create_function_is_raised_as_itself(monkeypatch):
             call()
 
 
+@pytest.mark.slow
 @needs_numba
 def test_the_example_runs_and_checks_its_own_answer():
     assert "mean strain" in run([sys.executable, ROOT / "examples" / "embedding" / "elastic_magnet.py"])
 
 
+@pytest.mark.slow
 @needs_numba
 def test_the_manual_s_numba_blocks_run(tmp_path):
     text, page = (ROOT / "docs" / "embedding.md").read_text("utf-8"), tmp_path / "embedding.md"

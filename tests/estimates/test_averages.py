@@ -59,6 +59,7 @@ def test_the_same_test_rejects_a_coupling_that_is_off_by_a_tenth(update):
     assert set(missed(results, truths)) >= {"energy", "abs_magnetization", "susceptibility", "binder"}
 
 
+@pytest.mark.slow
 def test_95_percent_intervals_cover_92_to_98_percent_of_the_time():
     # With 1000 repeats, a true 95% falls outside those bounds with a chance of about 4e-5.
     case = ising(16, fs.lattice((4, 4)).edges, 1.0, temperature=1 / torus.CRITICAL)

@@ -89,6 +89,7 @@ def test_the_same_test_rejects_a_coupling_that_is_off_by_a_tenth():
     assert not covers(correlations(wrong, 1500, delta=FALSE_ALARM, rng=1), truth).all()
 
 
+@pytest.mark.slow
 def test_95_percent_intervals_cover_92_to_98_percent_of_the_time():
     # With 1000 repeats, a true 95% falls outside those bounds with a chance of about 4e-5.
     case = MODELS["opposed fields"]

@@ -122,6 +122,7 @@ def count_misses(model, truth, repeats):
     return sum(not result.low <= truth <= result.high for result in results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["field", "large q"])
 def test_intervals_miss_no_more_often_than_delta_allows(name, no_shortcuts):
     assert count_misses(*ANNEALED[name], 200) <= 0.2 * 200

@@ -36,6 +36,7 @@ def misses(case, runs, size=SIZE):
     return ((low > truths) | (high < truths)).sum(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RARE)
 def test_rare_states_are_covered_and_the_control_fails(name, monkeypatch):
     case = RARE[name]()
@@ -47,6 +48,7 @@ def test_rare_states_are_covered_and_the_control_fails(name, monkeypatch):
         assert misses(case, runs, size).max() > allowed(runs, 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["one strong bond", "4x4 torus in a field"])
 def test_every_quantity_is_covered_90_times_in_100(name, monkeypatch):
     # A true 95% falls below that in 500 runs with a chance of 2e-6 for each quantity.
@@ -72,6 +74,7 @@ def test_ordinary_models_are_hardly_widened(coupling, monkeypatch):
     assert ((high - low) / (plain_high - plain_low)).mean(axis=0).max() < 1.1
 
 
+@pytest.mark.slow
 def test_marginals_allow_for_a_flip_that_lasts(monkeypatch):
     def count():
         found = [by_chains(fs.marginals)(case.model, SIZE, rng=seed) for seed in range(2000)]

@@ -71,11 +71,13 @@ def outcome(data, options):
     return tuple(graph.labels), rows(graph)
 
 
+@pytest.mark.slow
 def test_mutated_files_give_a_graph_or_a_format_error():
     accepted = sum(outcome(*case) is not None for case in mutations(0, 3000))
     assert 300 < accepted < 2700
 
 
+@pytest.mark.slow
 def test_the_scanner_reads_nothing_that_python_would_read_otherwise(monkeypatch):
     cases = list(mutations(1, 1200))
     scanned = [outcome(*case) for case in cases]

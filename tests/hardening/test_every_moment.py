@@ -20,11 +20,13 @@ def test_an_interrupt_at_each_line():
     assert interrupted("lines", [*SHARED, "process_pool"]) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not importlib.util.find_spec("distributed"), reason="needs Dask")
 def test_an_interrupt_at_each_line_leaves_a_dask_client_usable():
     assert interrupted("lines", ["dask"]) > 0
 
 
+@pytest.mark.slow
 def test_a_second_interrupt_at_each_call_of_the_clean_up():
     assert interrupted("twice", SHARED) > 0
 

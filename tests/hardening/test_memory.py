@@ -10,6 +10,7 @@ COUNT = 3000
 MOST_BYTES = 32 * COUNT  # one smallest allocation a call; the caches of NumPy and glibc take far less
 
 
+@pytest.mark.slow
 def test_every_call_raises_memory_error_until_it_has_room_for_the_right_answer():
     from support.starving import ALLOCATOR
 
@@ -18,6 +19,7 @@ def test_every_call_raises_memory_error_until_it_has_room_for_the_right_answer()
     assert min(map(int, failures.values())) > 0
 
 
+@pytest.mark.slow
 def test_calls_that_finish_fail_or_are_interrupted_leak_nothing():
     found = json.loads(run_module("leaking", COUNT, 0)[0])
     assert min(found["finished"], found["failed"], found["interrupted"]) > COUNT / 100
@@ -26,5 +28,6 @@ def test_calls_that_finish_fail_or_are_interrupted_leak_nothing():
     assert found["threads"] == 0
 
 
+@pytest.mark.slow
 def test_a_small_leak_would_show():
     assert json.loads(run_module("leaking", COUNT // 10, 500)[0])["bytes"] > MOST_BYTES

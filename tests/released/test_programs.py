@@ -31,6 +31,7 @@ def breaks(old, new):
     ]
 
 
+@pytest.mark.slow
 @released("*/manual/*.md")
 def test_a_released_page_of_the_manual_still_runs(path, tmp_path):
     run = run_page(path, tmp_path)

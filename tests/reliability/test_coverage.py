@@ -22,6 +22,7 @@ def misses(run, truth):
     return sum(not holds(each, math.log(truth)) or abs(each.value / truth - 1) > EPS for each in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "complement", "scale"),
     [

@@ -93,6 +93,7 @@ def test_each_sampler_finds_the_truth_and_not_a_slightly_wrong_one(method, sampl
     assert not covers(found, 1.12 * truth, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["monte-carlo", "disjoint-paths", "cluster-popping"])
 def test_all_intervals_hold_together_as_often_as_delta_allows(method, sample):
     truth = truth_of(*CASES[method])

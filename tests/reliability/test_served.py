@@ -46,6 +46,7 @@ def misses(truth):
     return of_vertices.max(), sum(not each["share"].low <= share <= each["share"].high for each in found)
 
 
+@pytest.mark.slow
 def test_intervals_miss_no_more_often_than_one_in_twenty():
     assert max(misses(true_chances(7, EDGES, FAILURE, [0, 4], FAILING))) <= 10
 

@@ -95,6 +95,7 @@ def misses(method, complement, scale, failing, wrong=1.0):
     return sum(not holds(each, math.log(truth)) or abs(each.value / truth - 1) > EPS for each in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

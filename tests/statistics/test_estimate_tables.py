@@ -44,7 +44,11 @@ def test_entries_are_named_by_their_labels_and_exact_values_stand_alone():
     ]:
         assert [row[0] for row in cells(found)[1:3]] == names
     ring = fs.Graph([(f"v{i}", f"v{(i + 1) % 50}") for i in range(50)])
-    assert [row[0] for row in cells(fs.marginals(fs.Ising(ring, coupling=1)))[6:9]] == ["[v5]", "(41 more)", "[v47]"]
+    assert [row[0] for row in cells(fs.marginals(fs.Ising(ring, coupling=1)))[6:9]] == [
+        "[v5]",
+        "(41 more)",
+        "[v47]",
+    ]
 
 
 def test_a_notebook_gets_a_table_in_which_text_stays_text():

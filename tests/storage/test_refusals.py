@@ -255,6 +255,7 @@ def test_every_truncation_is_refused(whole, tmp_path):
             fs.load(tmp_path / "bad.npz")
 
 
+@pytest.mark.slow
 @DAMAGED
 def test_a_changed_byte_is_refused_or_changes_nothing(whole, tmp_path):
     data = whole.read_bytes()
