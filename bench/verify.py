@@ -31,6 +31,7 @@ SECTIONS = {
     "independence": "independence:independence",
     "estimates": "estimates:estimates",
     "observables": "observables:observables",
+    "scans": "scans:scans",
     "mcmc": "mcmc:mcmc",
     "fitting": "fitting:fitting",
     "reliability": "reliability:reliability",

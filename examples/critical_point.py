@@ -1,6 +1,7 @@
 """The critical coupling and the exponent nu of the cubic lattice, with a figure: critical_point.png.
 
-It takes a few minutes of CPU time. Run it with --small for a rough answer in a second.
+The error is that of the chains. The crossing of sides L and 2 L is also shifted, by an amount that falls as
+L^-2.4. It takes a few minutes of CPU time. Run it with --small for a rough answer in a second.
 """
 
 import math
@@ -9,7 +10,7 @@ import sys
 import ferrospin as fs
 
 small = "--small" in sys.argv
-sides, size = ((4, 8), 30) if small else ((16, 32), 50)  # the crossing nears the limit as L^-2.4
+sides, size = ((4, 8), 30) if small else ((16, 32), 50)
 
 models = [fs.Ising(fs.lattice((side, side, side)), coupling=1) for side in sides]
 scans = [fs.temperature_scan(m, [4.50, 4.51, 4.52], size, rng=1, workers=-1) for m in models]

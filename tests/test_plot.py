@@ -87,6 +87,25 @@ def test_error_bars_are_the_intervals_in_order_of_temperature(ax):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("temperature", "energy per vertex")
 
 
+def test_a_scan_is_drawn_as_its_curve_its_band_and_its_runs(ax):
+    model = fs.Ising(fs.lattice((4, 4)), coupling=1)
+    scan, alone = (fs.temperature_scan(model, runs, 8, sweeps=32, rng=1) for runs in ([3, 2], [3]))
+    fs.plot.observable(scan, "binder", ax=ax)
+    x, y = ax.lines[-1].get_data()
+    found, band = scan.at(x)["binder"], ax.collections[-1].get_paths()[0].vertices[:, 1]
+    assert (x[0], x[-1]) == (2, 3) and y == pytest.approx(found.value)
+    assert np.unique(band) == pytest.approx(np.unique([found.low, found.high]))
+    assert ax.lines[0].get_xydata()[0] == pytest.approx([3, alone["binder"].value[0]])
+
+
+def test_a_scan_s_curve_has_a_gap_where_its_runs_do_not_overlap(ax):
+    scan = fs.temperature_scan(fs.Ising(fs.lattice((12, 12)), coupling=1), [1.5, 5], 4, sweeps=16, rng=1)
+    with pytest.warns(UserWarning, match=r"gaps.* Add runs at [23]\."):
+        fs.plot.observable(scan, ax=ax)
+    cold, hot = (line.get_xdata() for line in ax.lines[-2:])
+    assert cold.max() < 2 and hot.min() > 3
+
+
 @pytest.mark.parametrize(("n", "edges"), [*SMALL.values(), (1, []), (30, [(0, v) for v in range(30)])])
 def test_the_layout_keeps_vertices_apart(n, edges):
     points = layout(fs.Graph(edges, n))
@@ -129,6 +148,7 @@ def drawn(model=None, size=2):
         (lambda: fs.plot.clusters(PATH, [-1] * 5), ValueError, "True for an open bond"),
         (lambda: fs.plot.blocks(PATH, [0] * 6), TypeError, "result of sparsify"),
         (lambda: fs.plot.observable([1], [{"energy": 1}], "heat"), ValueError, "one of 'energy'"),
+        (lambda: fs.plot.observable([1], "binder"), TypeError, "For several scans"),
         (lambda: fs.plot.observable([1], [0.5]), TypeError, "results of estimate"),
         (lambda: fs.plot.observable([1, 2], [estimate(1, 0, 2)]), ValueError, "one value per estimate"),
     ],

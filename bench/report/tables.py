@@ -379,6 +379,16 @@ def averages(results):
     return table(["critical torus", *flips, *ratios, "error of a ratio"], rows)
 
 
+def scans(results):
+    names = ["energy", "specific_heat", "susceptibility", "binder", "ratio"]
+    rows = [
+        (found["name"], duration(found["seconds"]), *(found[name] for name in names))
+        for found in results.all("scans.curve")
+    ]
+    shares = ["energy", "specific heat", "susceptibility", "Binder cumulant", "worst of the six"]
+    return table(["torus", "scan", *shares], rows)
+
+
 def fitting(results):
     def rows(path, name, unit, note):
         return [

@@ -209,6 +209,7 @@ TARGETS = [
         )
         for how, of, limit in (("geometric mean", geometric_mean, goal), ("least", min, 1))
     ),
+    Target("A scan's curve of 50 temperatures, most", "50 estimates", 0.2, _over("scans.curve")),
     Target("`fit`, 24 variables, slowest", "`log_partition`", 40, _over("fitting.exact", all_pairs=True)),
     Target("Error of an exact fit's moments, most", "", 1e-6, _over("fitting.exact", key="gap")),
     Target("`fit` to one state, slowest", "exact samples", 200, _over("fitting.one_state")),

@@ -190,8 +190,11 @@ def observable(
         curves = temperatures._curves
         runs, traces, ax = curves.unpooled(name), curves.traces(name), canvas.axes_or_new(ax)
         paint_scan(ax, curves.runs.temperatures, runs, traces, legend)
-    elif estimates is None:
-        raise TypeError("pass a Scan, or temperatures together with their estimates")
+    elif estimates is None or isinstance(estimates, str):
+        raise TypeError(
+            "pass one Scan, or temperatures together with their estimates. "
+            "For several scans, call this for each, with the same ax."
+        )
     else:
         rows = [_numbers(result, name) for result in estimates]
         x = _checks.reals("temperatures", temperatures, len(rows), "estimate")

@@ -73,6 +73,19 @@ def test_estimate_takes_named_observables_and_the_settings_of_its_chains(cli):
     assert "no observable named 'xi'" in cli(f"{line},xi").refusal()
 
 
+def test_estimate_reweights_its_temperatures(cli):
+    line = "estimate lattice:4x4 -n 8 --sweeps 16 --seed 3 --observables wrapping"
+    assert "--reweight needs the temperatures" in cli(line, "--coupling", 1, "--reweight").refusal()
+    line += " --temperature 2:3:3"
+    assert ".npz" in cli(line, "-o", "s.npz").refusal()
+    model = fs.Ising(fs.lattice((4, 4)), coupling=1)
+    scan = fs.temperature_scan(model, [2, 2.5, 3], 8, sweeps=16, observables=["wrapping"], rng=3)
+    rows = cli(line, "--reweight", "--json", "-o", "s.npz").json()["estimates"]
+    assert [row["binder"]["low"] for row in rows] == pytest.approx(scan["binder"].low)
+    assert str(fs.load("s.npz").at(2.2)) == str(scan.at(2.2))
+    assert "reweighted" in cli(line, "--reweight", "-o", "s.svg").out and Path("s.svg").stat().st_size
+
+
 def test_estimate_covers_a_range_of_temperatures(cli):
     line = "estimate lattice:4x4 --temperature 2:2.6:3 -n 200 --seed 3 --delta 0.1"
     rows = cli(line, "--json", "-o", "t.csv").json()["estimates"]

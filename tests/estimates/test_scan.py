@@ -150,6 +150,24 @@ def test_the_same_bits_for_any_workers_and_after_a_pickle():
     assert b"_storage" not in pickle.dumps(scans[0]) and b"_statistics" not in pickle.dumps(scans[0])
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": torus_model(4, "kagome"), "observables": ["wrapping", "correlation_function", abs]},
+        {"model": GENERAL_POTTS["everything at once"].model},
+        {"model": torus_model(4).replace(coupling=-1), "staggered": True, "method": "mcmc", "steps": 20},
+        {"model": fs.Ising(fs.complete(20), coupling=0.1), "delta": 0.2},
+    ],
+    ids=["arrays", "potts", "mcmc", "unstored"],
+)
+def test_a_saved_scan_gives_the_same_bits(options, tmp_path):
+    scan = small_scan(temperatures=[2.2, 2], size=4, sweeps=32, **options)
+    scan.save(tmp_path / "scan.npz")
+    loaded = fs.load(tmp_path / "scan.npz")
+    assert str(fingerprint(dict(loaded.at(2.1)))) == str(fingerprint(dict(scan.at(2.1))))
+    assert str(loaded) == str(scan)
+
+
 def test_memory_does_not_grow_with_the_size(monkeypatch):
     monkeypatch.setattr(chains, "_MOST_HELD", 2**18)
 
@@ -252,6 +270,9 @@ PAIR = fs.Ising([(0, 1)], coupling=1)
         (lambda: small_scan(fs.RandomCluster([(0, 1)], 0.5, 2), [1]), TypeError, "needs spins"),
         (lambda: square(8)["wrapping"], KeyError, "^this scan has no observable named 'wrapping'"),
         (lambda: square(8).peak("heat"), ValueError, "no observable named 'heat'. It has energy"),
+        (lambda: square(8)[2.2], KeyError, r"use scan.at\(2.2\)"),
+        (lambda: square(8).peak("susceptibility"), ValueError, "'abs_susceptibility' that peaks"),
+        (lambda: fs.crossing(square(8), square(8), "u4"), ValueError, "the small scan has no .* 'u4'"),
         (lambda: square(8).at(-1), ValueError, "temperature must be positive"),
         (lambda: small_scan(PAIR, [1], observables=[abs]).peak("abs"), ValueError, r"array of shape \(2,\)"),
         (lambda: fs.crossing(square(8), {}), TypeError, "large must be the result of temperature_scan"),

@@ -166,6 +166,24 @@ FAULTS += [
         ({"source": "data-set", "header": {"model": "random-cluster"}, "p": 0.5, "q": 2.0}, "no temperature"),
     ]
 ]
+SCAN = {"size": 4, "sweeps": 64, "delta": 0.05, "staggered": False, "unit": 2.0, "named": [], "own": []}
+SCAN["readings"] = {"energy": [["excess", [8]]]}
+FAULTS += [
+    ({"source": "scan", **fault}, message)
+    for fault, message in [
+        ({"header": {"scan": GONE}}, "no 'scan'"),
+        ({"header": {"scan": SCAN}}, "reading 'excess' of 'energy' is missing, or of the wrong shape"),
+        ({"header": {"scan": SCAN | {"sweeps": 65}}}, "does not count 4 chains of 65 sweeps"),
+        ({"header": {"scan": SCAN | {"size": 10**12}}}, "energy_0_sums has shape"),
+        ({"header": {"scan": SCAN | {"named": ["heat"]}}}, "no observable named 'heat'"),
+        ({"header": {"scan": SCAN | {"readings": {"energy": 1}}}}, "readings must list names"),
+        ({"header": {"model": "random-cluster"}, "p": 0.5, "q": 2.0}, "temperature"),
+        ({"temperatures": np.array([2.0, 2.0])}, "more than once"),
+        ({"temperatures": np.array([1.0, 2.0, 3.0])}, "no array named 'energy_2_levels'"),
+        ({"energy_0_levels": np.array([2.0, 0.0])}, "finite and ascending"),
+        ({"energy_1_sums": np.full((4, 2, 9), np.nan)}, "must be finite"),
+    ]
+]
 RING = {"kind": "long-range", "sides": [2], "sigma": 1.0}
 FAULTS += [
     ({"source": "long-range", **fault}, message)

@@ -79,6 +79,15 @@ def test_the_data_set_opens_with_its_whole_content():
     )
 
 
+def test_the_scan_opens_with_its_answers_and_is_written_as_it_was(tmp_path):
+    scan = fs.load(FOLDER / "scan.npz")
+    assert (scan.model.graph.labels, scan.temperatures.tolist()) == (tuple("abc"), [3, 2])
+    energy, bonds = (scan.at(2.5)[name] for name in ("energy", "bond_density"))
+    assert (energy.value, energy.stderr, bonds.value) == pytest.approx((-0.502335, 0.05721085, 0.403402))
+    scan.save(tmp_path / "new.npz")
+    assert contents(tmp_path / "new.npz") == contents(FOLDER / "scan.npz")
+
+
 @pytest.mark.parametrize("name", FEATURES)
 def test_files_written_today_have_the_same_arrays_under_plain_numpy(name, tmp_path):
     fs.load(FOLDER / f"{name}.npz").save(tmp_path / "new.npz", packed="packed" in FEATURES[name])

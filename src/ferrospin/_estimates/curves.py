@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -53,11 +54,14 @@ class Curves:
                 if shape is None or shape != known.get(reading, shape):
                     raise ValueError(f"the reading {reading!r} of {name!r} is missing, or of the wrong shape")
 
-    def quantity(self, name: str) -> Quantity:
+    def quantity(self, name: str, which: str = "this") -> Quantity:
         if not isinstance(name, str) or name not in self.quantities:
+            advice = "Ask temperature_scan for others with observables=."
+            if isinstance(name, Real):
+                advice = f"For a temperature, use scan.at({name})."
             raise UnknownObservable(
-                f"this scan has no observable named {name!r}. It has {', '.join(self.quantities)}. "
-                "Ask temperature_scan for others with observables=."
+                f"{which} scan has no observable named {name!r:.60}. It has {', '.join(self.quantities)}. "
+                + advice
             )
         return self.quantities[name]
 

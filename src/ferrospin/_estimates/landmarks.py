@@ -34,11 +34,13 @@ def peak_of(curves: Curves, name: str) -> tuple[Estimate, Estimate]:
     # The side on which the curve is not seen to come down; if it is seen on neither, the nearer end.
     rises, sinks = (scores[: top + 1] >= sure).any(), (scores[top:] <= -sure).any()
     hotter = bool(rises if rises != sinks else 2 * top >= len(grid))
+    advice = f"Add a run at {reach.stretches[-1 if hotter else 0].next_run(hotter):.10g}"
+    advice += ", or raise size." if 0 < top < len(grid) - 1 else "."
+    if name == "susceptibility" and not hotter:
+        advice += " With no field it goes on rising in the cold: it is 'abs_susceptibility' that peaks."
     raise ValueError(
         f"the peak of {name!r} is not inside the runs' reach, which is {reach}. It is highest at "
-        f"{grid[top]:.6g}, and does not fall clearly on the {'hot' if hotter else 'cold'} side. Add a run at "
-        f"{reach.stretches[-1 if hotter else 0].next_run(hotter):.10g}"
-        f"{', or raise size' * bool(0 < top < len(grid) - 1)}."
+        f"{grid[top]:.6g}, and does not fall clearly on the {'hot' if hotter else 'cold'} side. {advice}"
     )
 
 

@@ -235,4 +235,5 @@ def crossing(small: Scan, large: Scan, name: str = "binder") -> Estimate:
     for which, scan in ("small", small), ("large", large):
         if not isinstance(scan, Scan):
             raise TypeError(f"{which} must be the result of temperature_scan, not {type(scan).__name__}")
+        scan._curves.quantity(name, f"the {which}")
     return crossing_of(small._curves, large._curves, name)

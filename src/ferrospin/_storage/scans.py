@@ -81,7 +81,7 @@ def check_temperatures(temperatures: Any) -> Floats:
     """Those of a scan's runs."""
     found = positive_temperatures("temperatures", temperatures)
     if found.ndim != 1 or not len(found):
-        raise ValueError(f"temperatures must be a list of one or more numbers, but has shape {found.shape}")
+        raise ValueError(f"temperatures must be a list of one or more numbers, not {temperatures!r:.60}")
     for wrong in found[(found < 1 / _HOTTEST) | (found > _HOTTEST)][:1]:
         raise ValueError(f"temperatures must lie between {1 / _HOTTEST:g} and {_HOTTEST:g}, not {wrong:g}")
     values, counts = np.unique(found, return_counts=True)
@@ -97,7 +97,7 @@ def positive_temperatures(name: str, given: Any) -> Floats:
     _checks.unmasked(name, given)
     array = np.asarray(given)
     if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold numbers, not {given!r:.60}")
+        raise TypeError(f"{name} must hold numbers, in a list or an array, not {given!r:.60}")
     array = array.astype(np.float64)
     for wrong in array[~(np.isfinite(array) & (array > 0))][:1]:
         _checks.positive(name, wrong)
