@@ -128,7 +128,8 @@ def test_what_was_never_seen_or_cannot_be_has_the_right_interval():
     wrapping = fs.estimate(model, 100, observables=["wrapping"], rng=1)["wrapping"]
     assert (wrapping.value.tolist(), wrapping.high.round(2).tolist()) == ([0, 0], [0.03, 0])
     frozen = fs.estimate(fs.Ising(SMALL, coupling=30), 10, observables=["correlation_length"], rng=1)
-    assert (frozen["correlation_length"].low, frozen["correlation_length"].high) == (0, math.inf)
+    length = frozen["correlation_length"]
+    assert (length.value, length.low, length.high) == (math.inf, 0, math.inf)
 
 
 def test_one_colour_is_correlated_at_any_distance_however_small_its_clusters():

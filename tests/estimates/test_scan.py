@@ -195,6 +195,14 @@ def test_a_frozen_run_reaches_little_and_claims_nothing():
         scan.at(0.3)
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_infinite_length_prints_and_does_not_hide_a_crossing():
+    runs = [0.3, 2.1, 2.4, 2.7]
+    scans = [small_scan(torus_model(side), runs, observables=["correlation_length"]) for side in (4, 16)]
+    assert str(scans[1]).splitlines()[1].endswith(" inf +- inf")
+    assert fs.crossing(*scans, "correlation_length").value == pytest.approx(CRITICAL["square"], abs=0.1)
+
+
 def test_bonds_of_unequal_couplings_are_known_only_at_the_runs():
     case = MODELS["unequal couplings"]
     scan = sure_scan(case.model, [1.25, 2], 32, observables=["bond_density"])

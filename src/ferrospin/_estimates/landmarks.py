@@ -90,6 +90,7 @@ def _scaled(curves: Curves, name: str, temperatures: Floats) -> Floats:
     return np.divide(curves.values(name, temperatures, True), 1 if lengths is None else lengths.max())
 
 
+@np.errstate(invalid="ignore")  # a length may be infinite
 def _gap(small: Curves, large: Curves, name: str, temperatures: Floats) -> Summary:
     """The runs of two scans are independent, so their margins add in squares."""
     (a, a_low, a_high, a_error), (b, b_low, b_high, b_error) = (

@@ -31,6 +31,7 @@ OF_SPINS = ("energy", "abs_magnetization", "specific_heat", "susceptibility", "a
 _OF_BONDS = ("bond_density", "cluster_count", "largest_cluster")
 _ON_A_LATTICE = ("correlation_length", "correlation_function", "structure_factor", "wrapping")
 NAMES = (*OF_SPINS, *_OF_BONDS, "cluster_sizes", *_ON_A_LATTICE)
+_ROUNDING = 1e-24  # of a wave's power in a uniform state, over that of the wave 0
 
 
 class Quantity(NamedTuple):
@@ -178,7 +179,8 @@ class Observables:
             power = x["waves"]
             if "amplitudes" in needs:
                 power = power - x["amplitudes"][..., ::2] ** 2 - x["amplitudes"][..., 1::2] ** 2
-            whole, first = power[..., :1], np.maximum(power[..., 1:], 0)
+            whole, first = power[..., :1], power[..., 1:]
+            first = np.where(first > _ROUNDING * abs(whole), first, 0)
             square = (whole - first).sum(axis=-1) / (squares * first).sum(axis=-1)
             return np.asarray(np.sign(square) * np.sqrt(abs(square)))
 

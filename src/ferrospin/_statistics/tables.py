@@ -55,7 +55,7 @@ def entry(name: object, estimate: Estimate, flat: int) -> tuple[str, Estimate]:
 def with_margin(estimate: Estimate) -> str:
     """The margin to two digits, and the value to the same decimal place."""
     value = estimate.value
-    margin = max(estimate.high - value, value - estimate.low)
+    margin = max(0 if end == value else abs(end - value) for end in (estimate.high, estimate.low))
     if not 1e-9 < margin < 1e9:
         return f"{estimate._texts()[0]} +- {margin:.2g}"
     places = max(0, 1 - math.floor(math.log10(margin)))
