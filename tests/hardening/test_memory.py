@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from support.calls import CALLS
 from support.children import needs_glibc, run_module
 
