@@ -10,6 +10,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
+from scipy import sparse
 
 import ferrospin as fs
 
@@ -30,6 +31,7 @@ FORMS = {
     "pyarrow": pa.table(FRAME.to_dict("list")),
     "columns": FRAME.to_dict("list"),
     "records": FRAME.to_dict("records"),
+    "record array": FRAME.to_records(index=False),
     "xarray": xr.DataArray(FRAME),
 }
 
@@ -40,6 +42,20 @@ def test_every_form_gives_one_fit_with_its_names(data):
     assert list(found.model.graph.labels) == NAMES and np.array_equal(found.weights, FIT.weights)
     turned = fs.Graph([(2, 1), (2, 0), (1, 0)], labels=NAMES[::-1])
     assert fs.fit(data, turned).weights[::-1, ::-1] == pytest.approx(FIT.weights)
+
+
+@pytest.mark.parametrize("form", [sparse.csr_array, sparse.coo_matrix])
+def test_a_sparse_matrix_holds_zeros_and_ones(form):
+    assert np.array_equal(fs.fit(form(FRAME.to_numpy())).weights, FIT.weights)
+    with pytest.raises(ValueError, match="the data in full need"):
+        fs.fit(form(([1], ([0], [0])), shape=(10**6, 10**9)))
+
+
+def test_a_graph_without_labels_takes_the_names_of_the_columns():
+    matrix, options = np.array([[0, 1.5, 0], [1.5, 0, -1], [0, -1, 0]]), {"couplings": "shared"}
+    with pytest.warns(UserWarning, match="matched by position"):
+        found = fs.fit(FRAME, matrix, **options)
+    assert repr(found) == repr(fs.fit(FRAME, MODEL.graph, **options))
 
 
 def test_zeros_and_ones_give_a_model_of_zeros_and_ones():
@@ -77,6 +93,8 @@ def spoilt(value, dtype=object):
         (pl.DataFrame({"a": [True, None], "b": [0, 1]}), {}, "row 1, column 'a': the value is missing"),
         (pa.table({"a": ["y", "n"], "b": ["n", None]}), {}, "row 1, column 'b': the value is missing"),
         (np.ma.masked_equal([[0, 1], [9, 1]], 9), {}, r"masked entry at \[1, 0\]"),
+        (np.ma.array([(0, 1), (1, 1)], "i1,i1", mask=[(0, 0), (0, 1)]), {}, r"data\['f1'\].*masked entry"),
+        (FRAME + 1, {"q": 2}, "found 2, but the colours are 0 to 1. If yours count from 1, subtract 1"),
         (spoilt(2), {}, "row 'p7', column 'tired': found 2, but the values must be 0 or 1.*q="),
         (spoilt(-1, int), {}, "column 'tired': found -1, but the values must be 0 or 1"),
         (spoilt("maybe"), {}, "found 'maybe'"),
@@ -172,3 +190,11 @@ def test_the_network_shows_sign_and_strength_and_draws_strong_pairs_near():
     assert [text.get_text() for text in ax.texts] == ["sad", "tired", r"<b>\$x\$"]
     with pytest.raises(TypeError, match="needs spins"):
         fs.plot.network(fs.RandomCluster([(0, 1)], p=0.5, q=2))
+
+
+def test_long_names_side_by_side_do_not_overlap():
+    model = fs.Ising([("cannot get to sleep", "wakes up too early"), ("wakes up too early", "x")], coupling=1)
+    ax = matplotlib.figure.Figure().add_subplot()
+    fs.plot.network(model, ax=ax, positions=[(0, 0), (1, 0), (10, 5)]).figure.draw_without_rendering()
+    one, other, _ = (text.get_window_extent() for text in ax.texts)
+    assert one.x1 > other.x0 and not one.overlaps(other)

@@ -50,6 +50,13 @@ def test_one_state_is_pointed_to_shared_parameters(fields):
         fs.fit(np.eye(4), fs.lattice((4, 4)), fields=fields)
 
 
+def test_numbered_variables_are_told_from_values_and_an_unused_colour_from_a_bad_variable():
+    with pytest.raises(ValueError, match=r"^variables 1 and 3 are never 0 and 1 together"):
+        fs.fit(EVERY.query("b >= d").to_numpy())
+    with pytest.raises(ValueError, match=r"are never 0, .* number the colours that occur from 0"):
+        fs.fit(EVERY + 1, q=3)
+
+
 def test_a_pair_that_the_graph_leaves_out_may_have_an_empty_cell():
     assert fs.fit(EVERY.query("a >= e"), list(itertools.pairwise("abcde"))).converged
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, adopt, as_graph
 from ferrospin._graph.labelled import labels_of, shape_of
 from ferrospin._graph.labels import find_vertex, vertex_of
-from ferrospin._graph.tables import as_table, counts_rows
+from ferrospin._graph.tables import as_table, counts_rows, is_instance
 from ferrospin._models.model import needing_spins
 from ferrospin._sampling.samples import Samples
 
@@ -31,11 +32,7 @@ class Data(NamedTuple):
 
 def read(data: Any, graph: Any, q: int | None) -> Data:
     q, binary = None if q is None else _checks.integer("q", q, 2, _MOST_COLOURS), False
-    if isinstance(data, (str, bytes)) or hasattr(data, "__fspath__"):
-        raise TypeError(
-            "data must be an array, a table or Samples. Read a file first, as with pandas.read_csv."
-        )
-    if isinstance(data, Samples):
+    if isinstance(data := _unwrapped(data), Samples):
         spins = needing_spins(data.model, "fit")
         q, binary = q or (None if spins.signed else spins.q), spins.binary
     if (table := as_table(data)) is not None and len(set(table.names)) < len(table.names):
@@ -44,10 +41,9 @@ def read(data: Any, graph: Any, q: int | None) -> Data:
         first = data[0] if isinstance(data, (list, tuple)) and data else data
         names = (labels_of(first, _NOBODY, -1) or [[]])[0]
         graph = _all_pairs(names, shape_of(data)) if graph is None else as_graph(graph)
-        if names and graph._labels is not None and not counts_rows(names):
-            known = set(map(str, graph.labels))
-            if not any(find_vertex(graph, name) is not None or str(name) in known for name in names):
-                vertex_of(graph, names[0], "data")  # it raises, where other values would go by position
+        strangers = _are_strangers(names, graph)
+        if strangers and graph._labels is not None:
+            vertex_of(graph, names[0], "data")  # it raises, where other values would go by position
         array = values.states("data", data, graph)
     except ValueError as error:
         if "inhomogeneous" not in str(error):
@@ -62,6 +58,8 @@ def read(data: Any, graph: Any, q: int | None) -> Data:
     if not array.size:
         raise ValueError(f"data is empty: it has shape {array.shape}")
     array = array.reshape(-1, graph.n)
+    if strangers and len(set(names)) == graph.n and type(graph) is Graph and graph.shape is None:
+        graph = Graph(graph.edges, graph.n, weights=graph.weights, labels=names)  # they went by position
     index = table.rows if table is not None and table.rows is not None and table.size == len(array) else None
 
     def place(row: int, column: int) -> str:
@@ -97,7 +95,8 @@ def checked(
         refuse(np.isnan(numbers), "the value is missing. Drop the rows that have gaps, or fill them in.")
     if q:
         wrong = (numbers < 0) | (numbers > q - 1) | (numbers != np.round(numbers * 1))
-        refuse(wrong, f"found {{}}, but the colours are 0 to {q - 1}.")
+        shifted = " If yours count from 1, subtract 1." * bool(numbers.min() == 1 and numbers.max() == q)
+        refuse(wrong, f"found {{}}, but the colours are 0 to {q - 1}.{shifted}")
         return numbers.astype(np.min_scalar_type(-q)), False
     up, zero, down = numbers == 1, numbers == 0, numbers == -1
     binary = array.dtype == bool or bool(zero.any() and zero.sum() >= down.sum())
@@ -105,6 +104,29 @@ def checked(
     cause = f"found {{}}, but the values must be {known}. Recode it, or for colours from 0 pass q=."
     refuse(~(up | (zero if binary else down)), cause)
     return np.ascontiguousarray(2 * up.view(np.int8) - 1), binary
+
+
+def _unwrapped(data: Any) -> Any:
+    """A sparse matrix as an array, and an array of records as its columns."""
+    if isinstance(data, (str, bytes)) or hasattr(data, "__fspath__"):
+        raise TypeError(
+            "data must be an array, a table or Samples. Read a file first, as with pandas.read_csv."
+        )
+    if is_instance(data, "scipy.sparse", "sparray", "spmatrix"):
+        _limits.OUTPUT.check(math.prod(data.shape) * data.dtype.itemsize, "the data in full need")
+        return data.toarray()
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        for name in data.dtype.names:
+            _checks.unmasked(f"data[{name!r}]", data[name])
+        return {name: data[name] for name in data.dtype.names}
+    return data
+
+
+def _are_strangers(names: list[Any], graph: Graph) -> bool:
+    """Whether the columns have names, and none is a vertex's."""
+    if counts_rows(names) or any(find_vertex(graph, name) is not None for name in names):
+        return False
+    return set(map(str, names)).isdisjoint(map(str, graph.labels))
 
 
 def _number(cell: Any) -> float:

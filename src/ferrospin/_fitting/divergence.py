@@ -10,6 +10,7 @@ from ferrospin._fitting.task import Task
 
 _MOST_NAMED = 8
 _MORE, _SHARE = "give more data", 'share them by couplings="shared" and fields="shared"'
+_RECODE = "number the colours that occur from 0, and make q their count"
 
 
 def check_fields(task: Task, binary: bool) -> None:
@@ -25,13 +26,15 @@ def check_fields(task: Task, binary: bool) -> None:
     value = int(unseen.any(axis=0).argmax())
     found = f"never {value}" if family.q else f"always {_spelt(1 - value, binary)}"
     if family.fields == "shared":
-        raise _refusal(f"the variables are {found}", "the shared field")
+        raise _refusal(f"the variables are {found}", "the shared field", _RECODE if family.q else _MORE)
     vertices = np.flatnonzero(unseen[:, value])
     if task.rows == 1:
-        raise _refusal(f"in one state {_names(family, vertices[:1])} is {found}", "its field", _SHARE)
+        found = f"the data are one state, in which {_names(family, vertices[:1])} is {found}"
+        raise _refusal(found, "its field", _SHARE)
     if len(vertices) == 1:
         raise _refusal(f"{_names(family, vertices)} is {found}", "its field", "drop that variable")
-    raise _refusal(f"{_names(family, vertices)} are {found}", "each of their fields", "drop those variables")
+    other_way = _RECODE if family.q and len(vertices) == family.n else "drop those variables"
+    raise _refusal(f"{_names(family, vertices)} are {found}", "each of their fields", other_way)
 
 
 def check_couplings(task: Task, binary: bool) -> None:
@@ -88,6 +91,8 @@ def _spelt(up: int, binary: bool) -> str:
 
 def _names(family: Family, vertices: NDArray[np.integer]) -> str:
     names = [repr(family.graph.labels[vertex]) for vertex in vertices[:_MOST_NAMED]]
+    if not isinstance(family.graph.labels[vertices[0]], str):  # a bare number would read as a value
+        names[0] = f"variable{'s' * (len(vertices) > 1)} {names[0]}"
     if len(vertices) > _MOST_NAMED:
         names.append(f"{len(vertices) - _MOST_NAMED:,} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
