@@ -161,6 +161,7 @@ def test_one_image_gets_its_pseudo_likelihood_errors_from_a_bootstrap():
     assert one.coupling.stderr > 0.5 * 0.3 / np.sqrt(graph.n * torus.specific_heat(24, 0.3))
 
 
+@pytest.mark.slow
 def test_auto_warns_when_it_settles_for_pseudo_likelihood():
     rng = np.random.default_rng(1)
     data = rng.normal(size=(600, 3)) @ rng.normal(size=(3, 40)) + rng.logistic(size=(600, 40)) > 0
@@ -230,3 +231,13 @@ def test_graphs_that_store_no_edges(graph):
     )
     with pytest.raises(ValueError, match=r"FERROSPIN_MAX_EDGES|cannot hold"):
         fs.fit(np.resize([1, -1], 10**5), fs.complete(10**5), couplings="shared", fields=None)
+
+
+@pytest.mark.parametrize(("hubs", "narrow"), [(3, True), (64, False)])
+def test_hubs_are_summed_unless_they_make_a_dense_core(hubs, narrow):
+    graph = fs.Graph([(hub, other) for hub in range(hubs) for other in range(hub + 1, 100)])
+    state = fs.sample(fs.Ising(graph, coupling=0.005), rng=1)
+    found = fs.fit(
+        state, graph, couplings="shared", fields=None, method="pseudolikelihood", penalty=1e4, rng=1
+    )
+    assert np.isfinite(found.log_likelihood) == narrow

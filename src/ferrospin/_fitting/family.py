@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ferrospin._connectivity.kernels import adjacency
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._models.ising import Ising
 from ferrospin._models.potts import Potts
@@ -40,10 +41,9 @@ class Family:
         self.first_field = self.m if couplings == "each" else 1
         self.size = self.first_field + self.sites * self.width
         self.dense = self.n**2 <= _DENSE * self.m
-        arcs = np.concatenate([self.ends, self.ends[:, ::-1]]).T
-        #: Each entry is the number of its edge, plus 1.
-        self.adjacency = sparse.csr_array((np.tile(np.arange(1, self.m + 1), 2), arcs), (self.n, self.n))
+        self.first_arc, self.neighbour, self.pair = adjacency(adopt(self.ends, self.n))
         self._shared = self._matrix(self.weights) if couplings == "shared" else None
+        self._latest: tuple[Array, Array] = np.empty(0), np.empty(0)
         self._strengths = self._at_vertices(np.abs(self.weights))
 
     @staticmethod
@@ -90,14 +90,15 @@ class Family:
             yield (block == np.arange(self.q)[:, None] if self.q else block).astype(np.float64)
 
     def linear(self, parameters: Array) -> tuple[Any, Array]:
-        """The matrix of couplings and the fields, for ``pull``."""
-        matrix = self._matrix(parameters) if self._shared is None else parameters[0] * self._shared
-        return matrix, self.by_site(parameters)[..., None]
+        """The matrix of couplings, or the shared one, and the fields, for ``pull``."""
+        couplings = self._matrix(parameters) if self._shared is None else parameters[0]
+        return couplings, self.by_site(parameters)[..., None]
 
-    @staticmethod
-    def pull(matrix: Any, fields: Array | float, features: Array) -> Array:
+    def pull(self, couplings: Any, fields: Array, features: Array) -> Array:
         """The log weight that each channel of a vertex gains from its field and its neighbours."""
-        pull: Array = (matrix @ features.reshape(len(features), -1)).reshape(features.shape)
+        pull: Array = (
+            _times(couplings, features) if self._shared is None else couplings * self._near(features)
+        )
         pull += fields
         return pull
 
@@ -107,7 +108,7 @@ class Family:
         That counts each edge from both ends, so the statistics are ``by_row(features, features, 0.5)``.
         """
         if self._shared is not None:
-            couplings = np.einsum("vcr,vcr->r", left, self.pull(self._shared, 0.0, features))[None]
+            couplings = np.einsum("vcr,vcr->r", left, self._near(features))[None]
         else:
             u, v = self.ends.T
             couplings = np.einsum("ecr,ecr->er", left[u], features[v])
@@ -128,6 +129,12 @@ class Family:
         """``(parameters, rows)``, a block at a time."""
         return (self.by_row(block, block, 0.5) for block in self.features(states))
 
+    def _near(self, features: Array) -> Array:
+        """The weighted sums over neighbours. One state is one block, so the latest block's are kept."""
+        if features is not self._latest[0]:
+            self._latest = features, _times(self._shared, features)
+        return self._latest[1]
+
     def _joined(self, couplings: Array, by_site: Array) -> Array:
         fields = by_site[:, self.free] if self.fields == "each" else by_site[:, self.free].sum(axis=0)
         return np.concatenate([couplings, fields.reshape(self.size - self.first_field, *by_site.shape[2:])])
@@ -136,9 +143,12 @@ class Family:
         return np.asarray(np.bincount(self.ends.ravel(), np.repeat(by_pair, 2), self.n), np.float64)
 
     def _matrix(self, couplings: Array) -> Any:
-        arcs = self.adjacency
-        matrix = sparse.csr_array((couplings[arcs.data - 1], arcs.indices, arcs.indptr), arcs.shape)
+        matrix = sparse.csr_array((couplings[self.pair], self.neighbour, self.first_arc), (self.n, self.n))
         return matrix.toarray() if self.dense else matrix
+
+
+def _times(matrix: Any, features: Array) -> Array:
+    return np.reshape(matrix @ features.reshape(len(features), -1), features.shape)
 
 
 def _simplified(graph: Graph) -> tuple[NDArray[np.int32], Array]:
@@ -146,6 +156,8 @@ def _simplified(graph: Graph) -> tuple[NDArray[np.int32], Array]:
     u, v = graph.edges.T
     links = np.flatnonzero(u != v)
     keys = np.minimum(u, v).astype(np.int64) * graph.n + np.maximum(u, v)
+    if len(links) == graph.m and np.diff(np.sort(keys)).all():
+        return graph.edges, np.ones(graph.m) if graph.weights is None else graph.weights
     _, first, pair = np.unique(keys[links], return_index=True, return_inverse=True)
     weights = np.bincount(pair, None if graph.weights is None else graph.weights[links], len(first))
     order = np.argsort(first)

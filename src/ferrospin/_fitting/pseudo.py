@@ -42,20 +42,16 @@ class PseudoLikelihood:
 
     def hessian(self, parameters: Array) -> Array:
         """For a coupling on each pair. A vertex's chances depend on its own couplings and fields alone."""
-        family, arcs = self._family, self._family.adjacency
-        hessian, own = (
-            np.zeros((family.size, family.size)),
-            np.eye(family.width, family.channels, family.free.start)[..., None],
-        )
+        family = self._family
+        hessian = np.zeros((family.size, family.size))
+        own = np.eye(family.width, family.channels, family.free.start)[..., None]
         for (*_, spread), block in zip(self._conditionals(parameters), self._blocks, strict=True):
             ones = np.broadcast_to(own, (family.width, *block.shape[1:]))
             for v in range(family.n):
-                arc, first = (
-                    slice(*arcs.indptr[v : v + 2]),
-                    family.first_field + family.width * (v % family.sites),
-                )
-                places = np.append(arcs.data[arc] - 1, first + np.arange(family.width))
-                design = np.concatenate([block[arcs.indices[arc]], ones])
+                arcs = slice(*family.first_arc[v : v + 2])
+                first = family.first_field + family.width * (v % family.sites)
+                places = np.concatenate([family.pair[arcs], first + np.arange(family.width)])
+                design = np.concatenate([block[family.neighbour[arcs]], ones])
                 curved = self._curved(spread[v], design.copy())
                 hessian[np.ix_(places, places)] += np.tensordot(design, curved, ((1, 2), (1, 2)))
         return hessian / self._rows
@@ -78,8 +74,8 @@ class PseudoLikelihood:
         return change
 
     def _product(self, spreads: list[Array], change: Array) -> Array:
-        linear = [part.astype(spreads[0].dtype) for part in self._family.linear(change)]
-        pulls = (self._family.pull(linear[0], linear[1], block) for block in self._rough)
+        couplings, fields = (part.astype(spreads[0].dtype) for part in self._family.linear(change))
+        pulls = (self._family.pull(couplings, fields, block) for block in self._rough)
         return (
             self._family.total(zip(map(self._curved, spreads, pulls), self._rough, strict=True), 1)
             / self._rows

@@ -11,7 +11,7 @@ from ferrospin._exact.elimination import Elimination, eliminate_links
 from ferrospin._exact.marginals import spread, spreading_cost
 from ferrospin._exact.orders import has_few_colours, order_of
 from ferrospin._fitting.enumerated import MOST_SPINS, Enumerated
-from ferrospin._fitting.family import Array
+from ferrospin._fitting.family import Array, Family
 from ferrospin._fitting.newton import Point, as_matrix, inverse, minimise
 from ferrospin._fitting.pseudo import first_guess
 from ferrospin._fitting.sampled import rows_for_errors, sampled_variances
@@ -24,6 +24,7 @@ _TOLERANCE = 1e-7
 _NUDGE = 1e-5  # the reach of the step over which the gradient's change is taken
 _PATIENCE = 2**32  # for a pass for each parameter, in budget units: about ten seconds
 _FLOPS = 32  # in a budget unit
+_TOO_WIDE = 30  # for any elimination
 
 
 class Eliminated:
@@ -73,8 +74,16 @@ def exact_objective(task: Task) -> Enumerated | Eliminated | None:
     """``None`` if the graph is too wide."""
     if not task.family.q and task.family.n <= MOST_SPINS:
         return Enumerated(task)
+    if _has_dense_core(task.family):
+        return None
     objective = Eliminated(task)
     return objective if objective.cost < math.inf else None
+
+
+def _has_dense_core(family: Family) -> bool:
+    """That spares the search for an order: no part of a graph of width w has over w edges a vertex."""
+    busy, (u, v) = np.diff(family.first_arc) > 2 * _TOO_WIDE, family.ends.T
+    return bool((busy[u] & busy[v]).sum() > _TOO_WIDE * busy.sum())
 
 
 def by_sums(objective: Enumerated | Eliminated, task: Task) -> Solution:
