@@ -29,6 +29,7 @@ cdef class Arrivals(Engine):
     cdef edge_t disputed
 
     cdef void restart(self) noexcept nogil
+    cdef bint retry(self) noexcept nogil
     cdef void start_sweep(self) noexcept nogil
     cdef void end_sweep(self) noexcept nogil
     cdef void count_ahead(self, const Arrival* batch, int count, uint32_t* before) noexcept nogil

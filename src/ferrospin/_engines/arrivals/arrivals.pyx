@@ -41,8 +41,9 @@ cdef class Arrivals(Engine):
     def __init__(self, reduction, max_sweeps=None, torus=None):
         Engine.__init__(self, reduction)
         self.source, self.torus = Source(reduction.problem, torus), torus
-        # Near a critical point there is about one arrival for each vertex.
-        cdef double guess = 3 + log2(self.n + 1.0) * min(self.source.expected / (self.n + 1.0), 1.0)
+        # Near a critical point there is about one arrival for each vertex. Away from it chains meet sooner.
+        cdef double density = self.source.expected / (self.n + 1.0)
+        cdef double guess = 3 + log2(self.n + 1.0) * (density if density < 1 else min(1.5 / density, 1.0))
         self.depth = new_depth(max_sweeps and max_sweeps + 1, <int>guess)
         self.rank, self.most_places = derived(reduction.problem.graph, ranks), LONGEST_PERIOD
         self.forest = <link_t*>allocate(2 * <size_t>self.n, sizeof(link_t))
@@ -104,11 +105,20 @@ cdef class Arrivals(Engine):
                 self.start_sweep()
             elif not self.apart:
                 return FINISHED
-            elif start_deeper(&self.depth, self.disputed):
-                self.restart()
-            else:
+            elif not self.retry():
                 return STUCK
         return PAUSED
+
+    cdef bint retry(self) noexcept nogil:
+        """A few disputes say little of their decay, and a learned start that fails has mostly just missed."""
+        cdef bint learned = self.depth.count > 1 and not self.depth.retried
+        cdef uint64_t tried = self.depth.sweeps
+        if not start_deeper(&self.depth, self.disputed):
+            return False
+        if learned:
+            self.depth.sweeps = min(self.depth.sweeps, tried + tried // 2 + 1)
+        self.restart()
+        return True
 
     cdef void count_ahead(self, const Arrival* batch, int count, uint32_t* before) noexcept nogil:
         """How many candidates the next sweep has before each arrival's place: a merge of two sorted lists."""
