@@ -118,7 +118,7 @@ def even_kernel(shape):
 def test_a_torus_with_stored_edges_gives_the_plain_sample(shape, counted):
     n = math.prod(shape)
     problem = SpinProblem(fs.Graph([(0, n), (n - 1, n)], n + 1), np.array([0.3, math.inf]), 1.0, 2.0)
-    assert_plain(problem, 3, torus_of(even_kernel(shape), 1.1 / len(shape) ** 2), counted=counted)
+    assert_plain(problem, 3, torus_of(even_kernel(shape), len(shape) ** 2 / 1.1), counted=counted)
 
 
 def test_neither_prefetching_nor_counted_time_changes_a_large_sample():
@@ -150,9 +150,7 @@ def test_spins_and_bonds_match_enumeration(error):
 def test_a_torus_matches_enumeration(error):
     kernel, pairs = even_kernel((2, 4)), np.array(complete(8))
     first, second = np.transpose(np.unravel_index(pairs, kernel.shape), (2, 0, 1))
-    rows = run(
-        SpinProblem(fs.Graph([], 8), 0.0, 1.0, 2.0), 40_000, torus_of(kernel, 0.5 * error), counted=True
-    )
+    rows = run(SpinProblem(fs.Graph([], 8), 0.0, 1.0, 2.0), 40_000, torus_of(kernel, 2 / error), counted=True)
     chances = ising_chances(8, pairs, kernel[tuple(second - first)] / 4)
     assert fits(spin_codes(rows.spins), chances) == (error == 1)
 
@@ -189,10 +187,15 @@ def test_it_is_chosen_where_few_edges_arrive(make, engine):
     )
 
 
+def test_a_first_sample_in_the_ordered_phase_starts_few_sweeps_back():
+    n, strength = 1000, 12
+    assert fs.sample(fs.Ising(fs.complete(n), coupling=strength / n), rng=1).work[0] < 5 * strength * n
+
+
 def test_refusals_say_why():
     with pytest.raises(fs.NotFerromagneticError, match="engine='arrivals' needs a ferromagnet"):
         fs.sample(fs.Ising(complete(3), coupling=-1), engine="arrivals")
     with pytest.raises(fs.NotCoalescedError, match="max_sweeps=1 "):
         fs.sample(fs.Ising(complete(300), coupling=1 / 300), rng=1, max_sweeps=1)
     empty = Reduction(SpinProblem(fs.Graph([], 10**5), 0.0, 1.0, 2.0))
-    assert "5.0e+09 bonds" in plan_on_torus(empty, Options(), torus_of(np.ones(10**5), 2.0))
+    assert "5.0e+09 bonds" in plan_on_torus(empty, Options(), torus_of(np.ones(10**5), 0.5))

@@ -118,3 +118,8 @@ def test_bad_complete_graphs_are_refused(n, message):
 
 def test_a_kernel_may_be_uneven_by_rounding():
     assert fs.long_range(3, kernel=[0, 0.1 + 0.2, 0.3]).weights.tolist() == [0.3] * 3
+
+
+def test_a_graph_is_not_taken_for_edges():
+    with pytest.raises(TypeError, match=r"not Graph\. Pass its edges"):
+        fs.Graph(fs.complete(3))

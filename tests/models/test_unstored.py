@@ -59,7 +59,9 @@ def test_a_new_coupling_is_not_multiplied_by_the_weights():
     same = model.replace(coupling=model.coupling)
     assert same.energy(state) == model.energy(state) and pickle.dumps(same) == pickle.dumps(model)
     assert model.replace(coupling=2 * model.coupling).energy(state) == pytest.approx(2 * model.energy(state))
-    assert model.replace(coupling=0.5).energy(state) == -0.5 * model.graph.m
+    alike = model.replace(coupling=0.5)
+    assert alike.energy(state) == -0.5 * model.graph.m
+    assert "weight" not in repr(model) and "coupling=0.5, weight=None" in repr(alike)
 
 
 def test_couplings_that_overflow_are_refused():

@@ -23,7 +23,7 @@ def test_images_have_the_lattices_shape_and_mark_vacancies():
 
 def test_what_samples_lack_is_named():
     samples = fs.sample(fs.Ising([(0, 1)], coupling=1), rng=1)
-    with pytest.raises(ValueError, match="images needs a graph from lattice"):
+    with pytest.raises(ValueError, match="images needs a lattice"):
         _ = samples.images
     with pytest.raises(ValueError, match="bonds=True"):
         samples.clusters()

@@ -71,6 +71,15 @@ def test_states_match_enumeration_and_a_warmer_model_does_not(name, draw):
     assert not fits(outcomes(draw(model.replace(temperature=1.2 * model.temperature))), chances)
 
 
+@pytest.mark.parametrize("graph", [fs.complete(6), fs.long_range(6, kernel=[0, 2, 1, 0, 1, 2])], ids=repr)
+def test_only_the_ratio_of_coupling_to_temperature_counts(graph):
+    """The reciprocal of the last temperature overflows."""
+    models = [fs.Ising(graph, coupling=unit / 8, temperature=unit) for unit in (1, 2.0**1000, 2.0**-1040)]
+    for draw in lambda model: fs.sample(model, 20, rng=1), lambda model: fs.Chain(model, 1).run(20):
+        first, *others = map(draw, models)
+        assert all(np.array_equal(first, other) for other in others)
+
+
 def test_the_complete_graph_has_its_closed_form():
     def up(strength):
         return (fs.sample(fs.Ising(fs.complete(100), coupling=strength / 100), 1500, rng=1).spins > 0).sum(

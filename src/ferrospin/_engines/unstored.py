@@ -69,7 +69,7 @@ def torus_for(model: Model) -> Torus:
 def _torus(model: Model) -> Torus:
     problem = lean_problem(model)
     assert problem.pairs is not None
-    return torus_of(np.broadcast_to(problem.pairs.coupling, problem.pairs.shape), 1 / problem.scale)
+    return torus_of(np.broadcast_to(problem.pairs.coupling, problem.pairs.shape), problem.scale)
 
 
 def _arrivals(model: Model) -> int:

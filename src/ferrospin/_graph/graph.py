@@ -287,6 +287,8 @@ def as_graph(source: Any, weight: str | None = "weight") -> Graph:
 
 def _refuse_other_forms(edges: object) -> None:
     """Some of these iterate as pairs that are not their edges: the nodes of a NetworkX grid, for one."""
+    if isinstance(edges, Graph):
+        raise TypeError("edges must be pairs of vertices, not Graph. Pass its edges, n and weights.")
     form = "adjacency" if matrices.is_sparse(edges) else libraries.library_of(edges)
     if form is not None:
         raise TypeError(

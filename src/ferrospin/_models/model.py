@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ferrospin import _checks
 from ferrospin._graph import values
 from ferrospin._graph.graph import Graph, adopt, as_graph
-from ferrospin._graph.unstored import Unstored, for_each_edge, with_edges
+from ferrospin._graph.unstored import Unstored, for_each_edge, has_kernel, with_edges
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.all_pairs import AllPairs, Cuts
 from ferrospin._models.couplings import TimesKernel, check_couplings
@@ -260,8 +260,10 @@ class SpinModel(Model):
         )
 
     def _describe_coupling(self) -> str:
-        coupling = self._coupling
-        return f"{coupling.factor:.6g}" if isinstance(coupling, TimesKernel) else describe(coupling)
+        """On a long-range torus, one number may be a factor of the weights or may stand in their place."""
+        if isinstance(coupling := self._coupling, TimesKernel):
+            return f"{coupling.factor:.6g}"
+        return describe(coupling) + ", weight=None" * has_kernel(self._graph)
 
     def _check_states(self, spins: Given, name: str) -> NDArray[Any]:
         """States that a user gave, as a C-ordered array of the model's spin type."""

@@ -123,7 +123,9 @@ class Samples:
         """
         kind = needing_spins(self._model, "images")
         if self._model.graph.shape is None:
-            raise ValueError("images needs a graph from lattice(), and this one has no shape. Use spins.")
+            raise ValueError(
+                "images needs a lattice or a long-range torus, and this graph has no shape. Use spins."
+            )
         return as_images(self._model.graph, self._rows(kind), 0 if kind.signed else -1)
 
     def clusters(self) -> Clusters:

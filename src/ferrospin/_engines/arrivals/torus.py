@@ -14,13 +14,13 @@ class Torus(NamedTuple):
     rates: NDArray[np.float64]  #: for each step
 
 
-def torus_of(kernel: NDArray[np.float64], rate: float) -> Torus:
-    """The pair of x and x + d has the rate ``rate * kernel[d]``. The kernel is even, and gives the shape."""
+def torus_of(kernel: NDArray[np.float64], scale: float) -> Torus:
+    """The pair of x and x + d has the rate ``kernel[d] / scale``. The kernel is even, and gives the shape."""
     site = np.arange(kernel.size, dtype=np.int32)
     opposite = site.reshape(kernel.shape)[np.ix_(*(-np.arange(side) for side in kernel.shape))].ravel()
     steps = site[(site > 0) & (site <= opposite) & (kernel.ravel() > 0)]
     with np.errstate(over="ignore"):
-        rates = kernel.ravel()[steps] * rate
+        rates = kernel.ravel()[steps] / scale
     # A step that is its own opposite joins each pair from both ends.
     rates[opposite[steps] == steps] /= 2
     return Torus(np.array(kernel.shape, np.int32), steps, rates)
