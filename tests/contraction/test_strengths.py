@@ -2,10 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import ferrospin as fs
 from ferrospin._reduce.contraction import strengths
 from ferrospin._reduce.kernels import WeightedGraph, crossing, merge_beyond_forests
+from support.enumeration import clusters
 from support.graphs import complete, cycle
 from support.strength import blocks_by_minimum_cuts, multigraphs, patchy_graph, true_strengths, two_hubs
 
@@ -79,3 +81,31 @@ def test_forests_merge_only_well_connected_pairs_and_leave_few_edges(k):
         assert weights[crossing(edges, group)].sum() <= (k - 1) * rank
         for v in np.flatnonzero(group != np.arange(25)):
             assert nx.maximum_flow_value(graph, v, group[v]) >= k
+
+
+def partition(labels):
+    first = {}
+    return tuple(first.setdefault(label, v) for v, label in enumerate(labels))
+
+
+def plain_merges(matrix, k, waiting, taken=(), merged=()):
+    """The partition at the end of each scan by maximum adjacency, however it breaks ties."""
+    if not waiting:
+        yield partition(clusters(len(matrix), list(merged)))
+    keys = {u: min(sum(matrix[u][v] for v in taken), k) for u in waiting}
+    for v in (u for u in waiting if keys[u] == max(keys.values())):
+        beyond = [(u, v) for u in waiting - {v} if matrix[u][v] and keys[u] + matrix[u][v] >= k]
+        yield from plain_merges(matrix, k, waiting - {v}, (*taken, v), (*merged, *beyond))
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@given(multigraphs(most=6), st.integers(1, 9), st.sets(st.integers(0, 5), max_size=2))
+def test_forests_are_those_of_a_plain_scan(weighted, case, k, cut_off):
+    n, edges = case[0], np.array(case[1], np.int32)
+    weights = 1 + np.arange(len(edges), dtype=np.int32) % 3 if weighted else None
+    side = -np.isin(np.arange(n), list(cut_off)).astype(np.int32)
+    matrix = np.zeros((n, n), int)
+    np.add.at(matrix, tuple(edges.T), weights if weighted else 1)
+    group, _ = merge_beyond_forests(WeightedGraph(n, edges, weights), k, side)
+    assert np.array_equal(group[group], group)
+    assert partition(group) in plain_merges((matrix + matrix.T).tolist(), k, set(range(n)) - cut_off)
