@@ -1,4 +1,4 @@
-"""The vector code that updates a block of edges at once, which only graphs of 6,000 edges or more reach.
+"""The code that updates a block of edges at once, which only graphs of 3,000 edges or more reach.
 
 Disjoint copies of a small graph are one large graph, in which each copy is an independent sample.
 """

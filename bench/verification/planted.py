@@ -37,7 +37,7 @@ class Fault(NamedTuple):
         return f'{"misses" if row.passed else "catches"} it: "{row.subject}", {row.outcome.found}'
 
 
-_RETRY = "return STUCK\n            self.restart(self.depth.sweeps, BOUNDING)\n"
+_RETRY = "BOUNDING, tried)\n"
 _THRESHOLDS = "thresholds_of(self.coupling[0 if self.alike else e] / self.scale, self.q)\n"
 _SEARCH = "    blocks, maximal = _search(WeightedGraph(graph.n, graph.edges), k, strengths, first_level=2)\n"
 # Merge any two vertices that have k disjoint paths between them, wherever those run.
@@ -55,7 +55,7 @@ FAULTS = [
     Fault(
         "fresh random numbers on a restart",
         "_engines/sweep/sweep_scan.pyx",
-        {_RETRY: f"{_RETRY}            self.updates.tweak += <uint32_t>self.depth.sweeps\n"},
+        {_RETRY: "BOUNDING, 0)\n            self.updates.tweak += <uint32_t>self.depth.sweeps\n"},
         # Few samples restart, so the bias is slight: ten million samples of K5's spins miss it.
         sharp_test=partial(large_q_row, 10**7),
     ),
@@ -86,8 +86,8 @@ FAULTS = [
     ),
     Fault(
         "a block updated at once, despite a conflict",
-        "_engines/sweep/block_avx2.h",
-        {"!fs_noes_hold(block.forest, scratch, answers.no)": "0"},
+        "_engines/sweep/at_once.pxd",
+        {"cdef bint checked = False": "cdef bint checked = True"},
         sharp_test=partial(complete_copies_row, 5000),
     ),
     Fault(

@@ -26,7 +26,8 @@ from support.probes import probes
 SEED = (2024, 7)
 CRITICAL = math.log(1 + math.sqrt(2))
 TUNINGS = {
-    "scalar": {"vector": False},
+    "scalar, one by one": {"vector": False, "at_once": False},
+    "scalar, at once": {"vector": False, "at_once": True},
     "one by one": {"at_once": False},
     "at once": {"at_once": True},
 }
@@ -103,16 +104,38 @@ LARGE = large_problems()
 
 
 @pytest.mark.parametrize("name", LARGE)
-def test_vector_kernels_give_the_scalar_bits(name):
-    scalar = run(LARGE[name], 6, vector=False)
-    assert np.array_equal(run(LARGE[name], 6, at_once=False), scalar)
-    assert np.array_equal(run(LARGE[name], 6, at_once=True), scalar)
+def test_every_tuning_gives_the_same_bits(name):
+    first, *others = (run(LARGE[name], 6, **tuning) for tuning in TUNINGS.values())
+    assert all(np.array_equal(other, first) for other in others)
+
+
+@pytest.mark.parametrize("m", [*range(1, 14), 210, 2310, 400_001])
+def test_a_sweep_comes_to_each_edge_once(m):
+    assert np.array_equal(np.sort(probes.sweep_order(fs.lattice(m + 1, periodic=False))), np.arange(m))
 
 
 @pytest.mark.parametrize("depth", [1, 2, 7, 8, 9, 16, 17, 33, 100])
 def test_the_starting_depth_changes_nothing(depth):
     problem = LARGE["critical torus"]
     assert np.array_equal(run(problem, 2, first_depth=depth), run(problem, 2))
+
+
+@pytest.mark.parametrize("tuning", TUNINGS)
+def test_answers_kept_from_failed_starts_change_nothing(tuning):
+    """These chains are slow to meet, so the retries end in every window that is kept, and beyond."""
+    problem = bond_problem(fs.lattice((16, 16)), math.log(1 + math.sqrt(10)), 10.0)
+    deep = run(problem, 1, first_depth=2000)
+    assert run(problem, 1, max_sweeps=48) is None
+    for depth in (1, 5, 8, 15, 16, 17, 24, 31, 32, 33):
+        assert np.array_equal(run(problem, 1, first_depth=depth, **TUNINGS[tuning]), deep)
+
+
+def test_a_start_that_is_given_up_early_still_keeps_to_the_cap():
+    problem, outcomes = LARGE["critical torus"], set()
+    for cap in range(5, 25, 2):
+        (failed,) = {run(problem, 1, max_sweeps=cap, first_depth=depth) is None for depth in (3, 50)}
+        outcomes.add(failed)
+    assert outcomes == {False, True}
 
 
 @pytest.mark.parametrize("sweeps", [2, 3, 6])

@@ -10,8 +10,8 @@ from ferrospin._engines.thresholds cimport Thresholds, thresholds_of
 def tune(SweepScan engine, bint vector=True, at_once=None, clock_range=None, uint64_t first_depth=0):
     """Returns the engine, which must be new."""
     engine.vector &= vector
-    if not engine.vector or at_once is not None:
-        engine.choose_blocks(engine.vector and at_once)
+    if at_once is not None:
+        engine.choose_blocks(at_once)
     if clock_range is not None:
         engine.longest_epoch = clock_range // engine.swept - 1
     engine.depth.guess = first_depth or engine.depth.guess

@@ -1,7 +1,7 @@
 # How far back coupling from the past starts, in sweeps. The sample does not depend on it; its cost does.
 #
 # An engine calls `first_start` for each sample, `note_sweep` after each sweep, and `start_deeper` when its
-# chains reach the present apart.
+# chains reach the present apart. One whose first sweeps tell how slow it will be may also ask `too_shallow`.
 
 from libc.math cimport log, sqrt
 from libc.stdint cimport uint64_t
@@ -12,6 +12,8 @@ cdef struct Depth:
     uint64_t sweeps  # of the attempt in hand
     uint64_t cap
     uint64_t guess   # for the first sample
+    bint reuses      # whether a retry costs about half as much for the sweeps that were tried before
+    bint informed    # whether the attempt's depth comes from anything that was seen
     bint retried
     bint met
     double halfway     # the disagreement halfway through the attempt
@@ -31,10 +33,31 @@ cdef inline Depth new_depth(cap, uint64_t guess) except *:
 
 
 cdef inline void first_start(Depth* depth) noexcept nogil:
-    """Meeting times have an exponential tail, and the mean cost is least if about one start in 12 fails."""
-    cdef uint64_t likely = <uint64_t>(depth.mean + 1.5 * sqrt(depth.variance) + 0.5)
+    """Meeting times have an exponential tail, and the mean cost is least if about one start in 12 fails.
+
+    With cheap retries it is one in 7.
+    """
+    cdef double margin = 1.1 if depth.reuses else 1.5
+    cdef uint64_t likely = <uint64_t>(depth.mean + margin * sqrt(depth.variance) + 0.5)
     depth.sweeps = min(max(likely, 1ULL) if depth.count else depth.guess, depth.cap)
-    depth.retried = depth.met = False
+    depth.informed, depth.retried, depth.met = depth.count > 0, False, False
+
+
+cdef inline bint too_shallow(Depth* depth, double first, double second) noexcept nogil:
+    """Whether to drop a mere guess for the depth that this sets, from the disagreement after two sweeps.
+
+    Disagreement that falls slowly at first falls more slowly still later on. The formula for that is a rule
+    of thumb, and small counts are too noisy for it.
+    """
+    if depth.informed or depth.retried or second < 300:
+        return False
+    cdef double early = 1 / max(log(first / second), 0.6)  # the sweeps in which it falls by a factor e
+    cdef double late = early * (1 + 0.45 * early * early)
+    cdef uint64_t likely = min(<uint64_t>(2.5 + late * log(second)), depth.cap)
+    if likely <= depth.sweeps + 2:
+        return False
+    depth.sweeps, depth.informed = likely, True
+    return True
 
 
 cdef inline void note_meeting(Depth* depth, double sweeps) noexcept nogil:
@@ -77,7 +100,10 @@ cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:
     cdef double decay = sweeps / 2.0 / max(log((depth.halfway + 1) / (left + 1)), 0.5)
     if depth.count:
         note_meeting(depth, sweeps + 0.5 + min(decay, 0.5 * sweeps))
-    sweeps += 1 + <uint64_t>min(max(1.2 * decay * (log(left) + 2.5), sweeps / 3.0), sweeps + 24.0)
+    # A well-chosen start that fails has most likely just missed.
+    cdef bint near = depth.reuses and depth.informed and not depth.retried
+    cdef double more = 0 if near else 1.2 * decay * (log(left) + 2.5)
+    sweeps += 1 + <uint64_t>min(max(more, sweeps / 3.0), sweeps + 24.0)
     # Going straight to a cap that is near keeps a failure to twice the cap's cost.
     depth.sweeps, depth.retried = sweeps if sweeps <= depth.cap // 2 else depth.cap, True
     return True

@@ -1,7 +1,7 @@
 # A block: a stretch of one sweep, applied to a lower and an upper chain.
 #
-# Edges that close, or stay open, need nothing done. An edge that opens in both chains is marked as sure
-# in its fate, so that the next sweep sees a run that goes on, and the last sweep's bits are the sample.
+# Edges that close, or stay open, need nothing done. Here the others are updated one by one, which suits small
+# graphs; at_once.pxd does the same for large ones.
 
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
@@ -9,40 +9,30 @@ from libc.string cimport memset
 from ferrospin._connectivity.expiry cimport (
     IN_BOTH, IN_NEITHER, IN_SECOND, Verdict, Walk, connected, connected_in_both, horizon_at, in_second,
     insert, insert_in_both, link_t, start_walk)
-from ferrospin._engines.sweep.schedule cimport PADDING, asks, fate_t, select_due, sweeps_open
+from ferrospin._engines.sweep.schedule cimport (
+    PADDING, answer_no, answer_yes, asks, fate_t, select_due, sweeps_open)
 from ferrospin._portable cimport prefetch
 from ferrospin._types cimport edge_t, tick_t
 
-
-cdef extern from "ferrospin/_engines/sweep/block.h" nogil:
-    ctypedef struct Block "fs_block":
-        link_t* forest       # the lower chain, and the upper in the odd places
-        fate_t* fates        # by place, like the two ends
-        const uint32_t* low
-        const uint32_t* high
-        edge_t first
-        edge_t end
-        int sweep            # within the window
-        tick_t clock         # the time of place 0
-        tick_t period        # the length of a sweep
-
-    ctypedef enum Mode "fs_mode":
-        BOUNDING "FS_BOUNDING"  # with nothing known of the past: who asks opens in the upper chain alone
-        APART "FS_APART"
-        MET "FS_MET"            # the chains agree, and only the lower is kept up
-
-    enum:
-        LONGEST_BLOCK "FS_LONGEST_BLOCK"
-
-cdef extern from "ferrospin/_engines/sweep/block_avx2.h" nogil:
-    ctypedef struct Scratch "fs_scratch":
-        pass
-
-    # Like `run_block`, but -1 means that it did nothing.
-    edge_t try_block_avx2 "fs_try_block_avx2"(Block block, Mode mode, Scratch* scratch) noexcept
-
 cdef enum:
+    LONGEST_BLOCK = 2048
     FETCH_AHEAD = 8  # updates
+
+cdef struct Block:
+    link_t* forest       # the lower chain, and the upper in the odd places
+    fate_t* fates        # by place, like the two ends
+    const uint32_t* low
+    const uint32_t* high
+    edge_t first
+    edge_t end
+    int sweep            # within the window
+    tick_t clock         # the time of place 0
+    tick_t period        # the length of a sweep
+
+cdef enum Mode:
+    BOUNDING  # with nothing known of the past: who asks opens in the upper chain alone
+    APART
+    MET       # the chains agree, and only the lower is kept up
 
 # An update that may open its edge.
 cdef struct Update:
@@ -50,6 +40,11 @@ cdef struct Update:
     uint32_t high
     tick_t expiry
     uint32_t asks
+
+
+cdef inline tick_t expiry_at(const Block* block, Py_ssize_t place) noexcept nogil:
+    """Of an edge that opens in this sweep."""
+    return block.clock + place + block.period * sweeps_open(block.fates[place], block.sweep)
 
 
 cdef inline edge_t apply_updates(
@@ -73,13 +68,14 @@ cdef inline edge_t apply_updates(
             else:
                 verdict = IN_SECOND
             if verdict == IN_NEITHER:
+                answer_no(block.fates + places[i], block.sweep)
                 continue
             if verdict == IN_SECOND:
                 insert(block.forest, in_second(walk), horizon)
                 disputed += 1
                 last_disputed[0] = places[i]
                 continue
-            block.fates[places[i]] |= 1U << block.sweep
+            answer_yes(block.fates + places[i], block.sweep)
         if mode == MET:
             insert(block.forest, walk, horizon)
         else:
@@ -92,12 +88,10 @@ cdef inline edge_t run_block(Block block, Mode mode, bint vector, edge_t* last_d
     cdef edge_t places[LONGEST_BLOCK + PADDING]
     cdef Update updates[LONGEST_BLOCK + FETCH_AHEAD]
     cdef edge_t i, place, count = select_due(vector, block.fates, block.first, block.end, block.sweep, places)
-    cdef tick_t expiry
     # Worked out apart from the walks, so that nothing here waits behind a mispredicted branch.
     for i in range(count):
         place = places[i]
-        expiry = block.clock + place + block.period * sweeps_open(block.fates[place], block.sweep)
-        updates[i] = Update(block.low[place], block.high[place], expiry,
+        updates[i] = Update(block.low[place], block.high[place], expiry_at(&block, place),
                             asks(block.fates[place], block.sweep))
     memset(updates + count, 0, FETCH_AHEAD * sizeof(Update))
     # A constant mode gives each call a loop of its own.

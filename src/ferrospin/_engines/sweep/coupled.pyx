@@ -4,7 +4,8 @@ In a fixed order an edge that opens now is next looked at one sweep later, so it
 and is never deleted. The edge being updated expires exactly now, which leaves it out of its own query.
 
 Sweeps are grouped in *epochs*, each within one window of the schedule. Fates are drawn during an epoch's
-first sweep, no edge is inserted beyond its last, and the 32-bit clock is rebased after it.
+first sweep, no edge is inserted beyond its last, and the 32-bit clock is rebased after it. The fates of the
+last windows are kept, with the answers found, so a deeper start asks only what was in dispute there.
 """
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
@@ -12,12 +13,12 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._connectivity.expiry cimport link_t, rebase
-from ferrospin._engines.sweep.block cimport (
-    APART, BOUNDING, LONGEST_BLOCK, MET, Block, Mode, Scratch, run_block, try_block_avx2)
+from ferrospin._engines.sweep.at_once cimport Scratch, run_at_once
+from ferrospin._engines.sweep.block cimport APART, BOUNDING, LONGEST_BLOCK, MET, Block, Mode, run_block
 from ferrospin._engines.sweep.schedule cimport (
-    GROUP, PADDING, WINDOW, classify, coarsen, fate_t, has_avx2, prepare_avx2, settle_ties)
+    GROUP, PADDING, WINDOW, bits_between, classify, coarsen, fate_t, has_avx2, prepare_avx2, settle_ties)
 from ferrospin._engines.thresholds cimport Thresholds, thresholds_of
-from ferrospin._memory cimport allocate
+from ferrospin._memory cimport allocate, resize
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport prefer_large_pages
 from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, open_stream
@@ -29,8 +30,9 @@ cdef enum:
     # From ORIGIN to ORIGIN + CLOCK_RANGE, a link read as a double is a normal number.
     CLOCK_RANGE = 0x7FD00000
     # Below these sizes, updating a block at once does not pay.
-    FEWEST_EDGES_AT_ONCE = 6000
+    FEWEST_EDGES_AT_ONCE = 3000
     SHORTEST_AT_ONCE = 48
+    FEW_DISPUTES = 64  # the chains are close if they dispute fewer than one edge in so many
 
 prepare_avx2()
 HAS_VECTORS = has_avx2()
@@ -46,22 +48,22 @@ cdef class CoupledChains(Engine):
         self.longest_epoch = min(<edge_t>WINDOW, CLOCK_RANGE // max(self.swept, 1) - 1)
         self.forest = <link_t*>allocate(2 * <size_t>self.n, sizeof(link_t))
         prefer_large_pages(self.forest, 2 * <size_t>self.n * sizeof(link_t))
-        self.fates = <fate_t*>allocate(self.swept + PADDING, sizeof(fate_t))
-        self.choose_blocks(self.vector and self.swept >= FEWEST_EDGES_AT_ONCE)
+        self.windows = <fate_t*>allocate((KEPT_WINDOWS + 1) * <size_t>self.swept + PADDING, sizeof(fate_t))
+        self.choose_blocks(self.swept >= FEWEST_EDGES_AT_ONCE)
         self.set_couplings(reduction.problem)
 
     def __dealloc__(self):
         free(self.forest)
-        free(self.fates)
+        free(self.windows)
         free(self.coarse)
         free(self.scratch)
 
     cdef int choose_blocks(self, bint at_once) except -1:
-        """Whether to try each block of edges at once, which needs AVX2. It changes no result."""
+        """Whether to try each block of edges at once. It changes no result."""
         free(self.scratch)
         self.scratch, self.block_length = NULL, 2 * SHORTEST_AT_ONCE if at_once else 512
         if at_once:
-            self.scratch = <Scratch*>allocate(1, sizeof(Scratch))
+            self.scratch = resize(NULL, 1, sizeof(Scratch))
         return 0
 
     def set_couplings(self, problem):
@@ -91,53 +93,66 @@ cdef class CoupledChains(Engine):
     cdef Thresholds thresholds(self, edge_t e) noexcept nogil:
         return thresholds_of(self.coupling[0 if self.alike else e] / self.scale, self.q)
 
-    cdef void restart(self, uint64_t depth, Mode mode) noexcept nogil:
-        """Go `depth` sweeps back, with no edge open in either chain."""
+    cdef void restart(self, uint64_t depth, Mode mode, uint64_t known) noexcept nogil:
+        """Go `depth` sweeps back, with no edge open in either chain.
+
+        `known` is the depth of an earlier start for this sample that has just reached the present, or 0.
+        """
         memset(self.forest, 0, 2 * <size_t>self.n * sizeof(link_t))
         self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
         self.refinement = open_stream(self.seed, self.index, FOR_REFINEMENT)
-        self.remaining, self.mode = depth, mode
+        self.remaining, self.mode, self.close = depth, mode, False
+        # An epoch shorter than its window clears the rest of it.
+        self.known = min(known, <uint64_t>KEPT_WINDOWS * WINDOW) if self.longest_epoch == WINDOW else 0
         self.epoch_done = self.place = 0
 
     cdef bint sweep(self, int64_t* budget) noexcept nogil:
         """Go on with the sweep, and say whether it ended within the budget."""
-        cdef edge_t end
+        cdef edge_t first, end
         if self.place == 0:
-            self.disputed = 0
+            self.disputed = self.foreseen = 0
             if self.epoch_done == 0:
-                self.epoch_length = min(<int>((self.remaining - 1) % WINDOW) + 1, self.longest_epoch)
+                self.begin_epoch()
         while self.place < self.swept:
             if budget[0] <= 0:
                 return False
-            end = min(self.place + self.block_length, self.swept)
-            if self.epoch_done == 0:
-                self.foresee(end)
+            first, end = self.place, min(self.place + self.block_length, self.swept)
+            if self.epoch_done == 0 and self.foreseen < end:
+                self.foresee(min(self.foreseen + LONGEST_BLOCK, self.swept))
             self.update(end)
-            budget[0] -= end - self.place
-            self.place = end
+            budget[0] -= end - first
         self.work += self.swept
         self.remaining -= 1
         self.epoch_done += 1
         self.place = 0
         self.mode = APART if self.disputed else MET
+        self.close = 0 < self.disputed <= self.swept // FEW_DISPUTES
         if self.epoch_done == self.epoch_length:
             rebase(self.forest, self.n, ORIGIN + <tick_t>self.epoch_length * self.swept, ORIGIN)
             budget[0] -= self.n
             self.epoch_done = 0
         return True
 
+    cdef void begin_epoch(self) noexcept nogil:
+        cdef uint64_t oldest = self.remaining - 1
+        self.epoch_length = min(<int>(oldest % WINDOW) + 1, self.longest_epoch)
+        self.fates = self.windows + min(oldest // WINDOW, <uint64_t>KEPT_WINDOWS) * self.swept
+
     cdef void foresee(self, edge_t end) noexcept nogil:
-        """Draw the fates of a block of edges for the epoch that begins."""
+        """Draw the fates up to that place, for those sweeps of the epoch that have none."""
         cdef uint64_t group, newest = self.remaining - self.epoch_length, oldest = self.remaining - 1
-        cdef fate_t epoch = ((1U << self.epoch_length) - 1) * 0x10001U << (WINDOW - 1 - oldest % WINDOW)
+        cdef uint64_t fresh = max(newest, self.known)
         cdef fate_t* fates = self.fates
-        cdef edge_t place, first = self.place
+        cdef edge_t place, first = self.foreseen
         cdef bint ties = False
-        memset(fates + first, 0, (end - first) * sizeof(fate_t))
-        for group in range(newest // GROUP, oldest // GROUP + 1):
-            ties |= classify(self.vector, self.updates, group, first, end, self.coarse, self.alike, fates)
-        for place in range(first, end):
-            fates[place] &= epoch
+        self.foreseen = end
+        if fresh > oldest:
+            return
+        cdef fate_t kept = bits_between(newest, fresh), wanted = bits_between(fresh, oldest + 1)
+        for group in range(fresh // GROUP, oldest // GROUP + 1):
+            ties |= classify(self.vector, self.updates, group, kept, wanted, first, end, self.coarse,
+                             self.alike, fates)
+            kept |= wanted
         if ties:
             for place in range(first, end):
                 if fates[place] & fates[place] >> WINDOW:
@@ -145,19 +160,22 @@ cdef class CoupledChains(Engine):
                                                place, self.thresholds(self.layout.edge[place]))
 
     cdef void update(self, edge_t end) noexcept nogil:
+        """Go on to that place, or at least towards it."""
         cdef Block block = Block(
             self.forest, self.fates, self.layout.low, self.layout.high, self.place, end,
             WINDOW - 1 - (self.remaining - 1) % WINDOW, ORIGIN + 1 + self.epoch_done * self.swept, self.swept)
-        cdef edge_t disputed = -1, length = self.block_length
-        if self.scratch:
-            # Blocks grow slowly and shrink at a conflict, which settles on one conflict in about nine.
-            self.block_length = min(length + length // 64 + 1, <edge_t>LONGEST_BLOCK)
-            if length >= SHORTEST_AT_ONCE:
-                disputed = try_block_avx2(block, self.mode, self.scratch)
-                if disputed < 0:
-                    self.block_length = length - length // 8
-                elif self.mode == BOUNDING:
-                    self.block_length = length
-        if disputed < 0:
-            disputed = run_block(block, self.mode, self.vector, &self.last_disputed)
-        self.disputed += disputed
+        cdef Scratch* scratch = <Scratch*>self.scratch
+        cdef edge_t length = self.block_length
+        cdef bint at_once = scratch != NULL and length >= SHORTEST_AT_ONCE
+        if at_once:
+            self.place = run_at_once(block, self.mode, self.close, self.vector, scratch)
+        # Blocks grow slowly and shrink at a conflict, which settles on one conflict in about six.
+        if at_once and self.place < end:
+            self.block_length = length - length // 8
+        elif scratch and self.mode != BOUNDING:
+            self.block_length = min(length + length // 40 + 1, <edge_t>LONGEST_BLOCK)
+        if self.place > block.first:
+            self.disputed += scratch.disputed.count
+        else:
+            self.disputed += run_block(block, self.mode, self.vector, &self.last_disputed)
+            self.place = end

@@ -5,8 +5,8 @@ from libc.stdlib cimport free
 
 from ferrospin._connectivity.expiry cimport Walk, find_roots, horizon_at, in_second, insert, start_walk
 from ferrospin._engines.sweep.block cimport APART, BOUNDING, MET
-from ferrospin._engines.colouring cimport colour_clusters
-from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
+from ferrospin._engines.colouring cimport colour_clusters, name_by_smallest
+from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper, too_shallow
 from ferrospin._engines.sweep.schedule cimport WINDOW
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport FOR_COLOURS, FOR_LOOPS, Stream, bits_at, open_stream
@@ -24,6 +24,7 @@ cdef class SweepScan(CoupledChains):
     def __init__(self, reduction, max_sweeps=None):
         CoupledChains.__init__(self, reduction, max_sweeps)
         self.depth = new_depth(max_sweeps and max_sweeps + 1, 6)
+        self.depth.reuses = True
         self.root = <vertex_t*>allocate(self.n, sizeof(vertex_t))
         self.smallest = <vertex_t*>allocate(self.n, sizeof(vertex_t))
 
@@ -33,37 +34,38 @@ cdef class SweepScan(CoupledChains):
 
     cdef int begin(self) except -1 nogil:
         first_start(&self.depth)
-        self.restart(self.depth.sweeps, BOUNDING)
+        self.restart(self.depth.sweeps, BOUNDING, 0)
         return 0
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
+        cdef uint64_t tried
         while True:
             if not self.sweep(budget):
                 return PAUSED
             note_sweep(&self.depth, self.remaining, self.disputed)
             if self.remaining and self.swept:
+                self.review_start()
                 continue
             if self.mode == MET:
                 return FINISHED
+            tried = self.depth.sweeps
             if not start_deeper(&self.depth, self.disputed):
                 return STUCK
-            self.restart(self.depth.sweeps, BOUNDING)
+            self.restart(self.depth.sweeps, BOUNDING, tried)
+
+    cdef void review_start(self) noexcept nogil:
+        """After a sweep: go further back at once if the first two show that this start will fail."""
+        cdef uint64_t done = self.depth.sweeps - self.remaining
+        if done == 1:
+            self.first_disputed = self.disputed
+        elif done == 2 and too_shallow(&self.depth, self.first_disputed, self.disputed):
+            self.restart(self.depth.sweeps, BOUNDING, 0)
 
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
-        cdef const vertex_t* rank = self.layout.rank
-        cdef vertex_t* smallest = self.smallest
-        cdef vertex_t* by_root = self.root
-        cdef vertex_t v, n = self.n
-        find_roots(self.forest, n, by_root)
-        # Roots depend on the priorities, and colours must not: rename each after its smallest vertex.
-        for v in range(n):
-            smallest[v] = by_root[rank[v]]
-        for v in range(n - 1, -1, -1):
-            by_root[smallest[v]] = v
-        for v in range(n):
-            smallest[v] = by_root[smallest[v]]
-        colour_clusters(smallest, n, self.ghost, colours, open_stream(self.seed, self.index, FOR_COLOURS),
-                        self.colour)
+        find_roots(self.forest, self.n, self.root)
+        name_by_smallest(self.root, self.layout.rank, self.n, self.smallest)
+        colour_clusters(self.smallest, self.n, self.ghost, colours,
+                        open_stream(self.seed, self.index, FOR_COLOURS), self.colour)
 
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
         cdef Stream loops = open_stream(self.seed, self.index, FOR_LOOPS)
@@ -90,7 +92,7 @@ cdef class SweepMeeting(CoupledChains):
         self.choose_blocks(False)  # only one edge at a time keeps up `last_disputed`
 
     cdef int begin(self) except -1 nogil:
-        self.restart(1ULL << 62, APART)
+        self.restart(1ULL << 62, APART, 0)
         self.opened, self.last_disputed = 0, self.swept - 1
         return 0
 
