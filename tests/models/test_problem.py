@@ -5,6 +5,7 @@ import pytest
 
 import ferrospin as fs
 from ferrospin._models.model import problem_of, spins_of
+from ferrospin._reduce.standard import standard_form
 from support.spin_models import GENERAL_POTTS, MODELS
 
 EVERY = MODELS | GENERAL_POTTS
@@ -41,6 +42,17 @@ def test_small_terms_survive_where_huge_ones_cancel(huge):
 def test_rates_that_overflow_are_infinite_and_ties_stay_ties():
     model = fs.Potts(STAR, 3, coupling=1e10, temperature=1e-300, fixed={1: 2, 2: 1})
     assert problem_of(model).site_costs()[:2].tolist() == [[np.inf, 0, 0], [np.inf, np.inf, 0]]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("spin", [1, -1])
+def test_a_pull_that_adds_up_to_infinity_fixes_a_spin(spin):
+    edges = [(0, 1), (0, 2), (0, 3), (3, 4), (4, 5), (5, 3)]
+    model = fs.Ising(edges, coupling=[1.7e308, 1.7e308, 1, -1, -1, -1], fixed={1: spin, 2: spin})
+    assert sorted(standard_form(model).reduction.problem.site_costs()[0]) == [0, np.inf]
+    assert (fs.sample(model, 20, rng=1, engine="rejection").spins[:, 0] == spin).all()
+    with pytest.raises(ValueError, match="log Z is out of range"):
+        fs.log_partition(model)
 
 
 def test_only_a_ferromagnet_has_its_colours_shifted():

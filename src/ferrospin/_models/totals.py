@@ -32,7 +32,8 @@ def mend_sums(sums: NDArray[np.float64], owner: NDArray[np.integer], terms: NDAr
     owner, terms = owner[terms != 0], terms[terms != 0]
     smallest, counts = np.ones(len(sums)), np.bincount(owner, minlength=len(sums))
     np.minimum.at(smallest, owner, np.abs(terms))
-    rounding = np.bincount(owner, np.abs(terms) * 2.0**-53, len(sums)) * (counts - 1)
+    with np.errstate(invalid="ignore"):  # a lone infinite term
+        rounding = np.bincount(owner, np.abs(terms) * 2.0**-53, len(sums)) * (counts - 1)
     doubtful = (rounding > _TOLERANCE * smallest) & np.isfinite(sums)
     owner, terms = owner[doubtful[owner]], terms[doubtful[owner]]
     scale = _headroom(terms)
@@ -64,10 +65,15 @@ def shortfalls(
     for index in np.flatnonzero(doubtful):
         exact = [Fraction(value) for value in table[index].tolist()]
         for term in order[ends[index] - counts[index] : ends[index]]:
-            exact[column[term]] += Fraction(terms[term])
+            exact[column[term]] += _exactly(terms[term])
         largest = max(exact)
         gaps[index] = [_rounded((largest - value) / Fraction(unit)) for value in exact]
     return gaps
+
+
+def _exactly(term: float) -> Fraction:
+    """An infinite term outweighs any sum of finite ones, in any unit."""
+    return Fraction(term) if math.isfinite(term) else Fraction(2**4096 if term > 0 else -(2**4096))
 
 
 def _rounded(value: Fraction) -> float:
