@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
+from ferrospin._engines.chains.mcmc import Pilot
+from ferrospin._engines.plan import Options
+from ferrospin._sampling.choose import draws_of
 from ferrospin._statistics.r_hat import BATCHES, MOST_R_HAT, RUNS, r_hat
 from support.fit import SIGMAS, fits, mean_fits
 from support.glasses import POTTS, firing_units, glass, small_glass
@@ -83,6 +86,13 @@ def test_a_sample_and_r_hat_depend_on_neither_the_batch_nor_the_workers_nor_paus
         drawn(plan.make_kernel(), COLD.model, 2, budget, bonds=False) for budget in (1, 2**40)
     )
     assert np.array_equal(paused.spins, unpaused.spins)
+
+
+def test_a_job_takes_its_tuning_to_another_process(monkeypatch):
+    draws = draws_of(COLD.model, Options(method="mcmc"), (1, 2))
+    monkeypatch.delattr(Pilot, "tune")
+    here, there = draws.collect(0, 4), pickle.loads(pickle.dumps(draws)).collect(0, 4)
+    assert np.array_equal(here.spins, there.spins) and here.r_hat == there.r_hat
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")

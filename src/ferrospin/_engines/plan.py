@@ -31,13 +31,18 @@ class Plan(NamedTuple):
     check_duration: Callable[[int, object], None] | None = None
     setup: float = 0.0  #: work that is done once, before the first sample
     r_hat: float | None = None  #: of runs that prove nothing: how far they are from having mixed
+    #: Can be pickled, and makes this plan again in another process without its trial runs.
+    remake: "Planner | None" = None
+
+
+Planner = Callable[[Reduction, Options], Plan | str]  #: a string says why it cannot serve
 
 
 class Row(NamedTuple):
     """An engine, as a row of the table in ``_sampling/choose.py``."""
 
     name: str
-    plan: Callable[[Reduction, Options], Plan | str]  #: a string says why it cannot serve
+    plan: Planner
     method: str = "exact"  #: the ``method=`` and ``scan=`` that ask for it
     scans: tuple[str, ...] = ("sweep",)
     bonds: bool = False  #: it draws bonds, and so needs a ferromagnet

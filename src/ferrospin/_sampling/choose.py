@@ -8,7 +8,7 @@ from ferrospin._engines.bonds import plan_bonds
 from ferrospin._engines.chains.mcmc import plan_mcmc
 from ferrospin._engines.kernels import Arrivals, RandomScan, SweepScan, is_weak
 from ferrospin._engines.paper.set_steps import plan_glauber, plan_jerrum_sinclair
-from ferrospin._engines.plan import Options, Row
+from ferrospin._engines.plan import Options, Plan, Planner, Row
 from ferrospin._engines.rejection.plan import plan_rejection
 from ferrospin._engines.spins.plans import plan_blocks, plan_single_spins, surely_quick
 from ferrospin._errors import NotFerromagneticError
@@ -17,6 +17,7 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.unstored import Unstored
 from ferrospin._models.model import Model, prepared, spins_of
 from ferrospin._models.problem import SpinProblem
+from ferrospin._reduce.reduction import Reduction
 from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling.draws import Draws
 from ferrospin._sampling.race import plan_named, quickest
@@ -66,10 +67,13 @@ ENGINES = (
 METHODS = tuple(dict.fromkeys(row.method for row in ENGINES))
 
 
-def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = None) -> Draws:
+def draws_of(
+    model: Model, options: Options, seed: Seed, engine: str | None = None, remake: Planner | None = None
+) -> Draws:
     """The numbered samples that these give. Every call that samples a model starts here.
 
     ``engine`` is the outcome of an earlier choice, which depends on the model and the options alone.
+    ``remake`` comes from the plan of that choice.
     """
     spins = spins_of(model)
     options = _checked(options, spins is None)
@@ -90,15 +94,27 @@ def draws_of(model: Model, options: Options, seed: Seed, engine: str | None = No
     if engine is None and sure and options.engine in (None, first.name):
         engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
     else:
-        rows, cause = [*_asked_for(options, slower)], _cause(frustration, options)
+        rows, cause = [*map(_planning_once, _asked_for(options, slower))], _cause(frustration, options)
         known = prepared(model, _choices)
         if engine is None and (engine := known.get(options)) is None:
             engine = known[options] = quickest(rows, standard, options, cause)
-        plan = plan_named(engine, rows, standard.reduction, options)
+        plan = (remake or partial(plan_named, engine, rows))(standard.reduction, options)
     if isinstance(plan, str):
         raise ValueError(f"engine={engine!r} cannot serve: {plan}.")
     method = "exact-single-spin" if frustration and options.method == "exact" else options.method
     return Draws(model, spins, options, seed, method, engine, plan, cause, draws_of)
+
+
+def _planning_once(row: Row) -> Row:
+    """So that samples get the plan that won the race, with what its pilot has set up."""
+    plans: list[tuple[Reduction, Options, Plan | str]] = []
+
+    def plan(reduction: Reduction, options: Options) -> Plan | str:
+        if not plans or plans[0][0] is not reduction or plans[0][1] != options:
+            plans[:] = [(reduction, options, row.plan(reduction, options))]
+        return plans[0][2]
+
+    return row._replace(plan=plan)
 
 
 def _slower_on_bonds(problem: SpinProblem) -> str:

@@ -69,7 +69,7 @@ class Draws:
         self._maker, self._kernels = maker, Pool(plan.make_kernel)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._maker, (self.model, self.options, self.seed, self.engine)
+        return self._maker, (self.model, self.options, self.seed, self.engine, self.plan.remake)
 
     def __call__(self, part: range) -> Steps[Rows]:
         rows = self._new_rows(len(part))

@@ -61,18 +61,28 @@ def plan_mcmc(reduction: Reduction, options: Options) -> Plan | str:
         tuning = Pilot(wiring).tune(steps)
         kept.clear()
         kept[steps] = problem, tuning
-    ladder, steps, found = tuning
+    _, steps, found = tuning
     if found > MOST_R_HAT:
         warn(
             f"method='mcmc' has not mixed in steps={steps}: r_hat is {found:.4g}, above {MOST_R_HAT}. "
             "Runs from different starts still disagree, so the result may be far off. Raise steps."
         )
+    return _plan(tuning, reduction, wiring)
+
+
+def _plan_again(tuning: Tuning, reduction: Reduction, _: Options) -> Plan:
+    return _plan(tuning, reduction, wire(reduction.problem))
+
+
+def _plan(tuning: Tuning, reduction: Reduction, wiring: Wiring) -> Plan:
+    ladder, steps, found = tuning
     return Plan(
         partial(Tempered, reduction, wiring, ladder, steps),
         len(ladder) * steps * wiring.sweep_cost(),
         None,
         check_duration=partial(_check_duration, wiring, len(ladder), steps),
         r_hat=found,
+        remake=partial(_plan_again, tuning),
     )
 
 
