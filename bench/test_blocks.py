@@ -9,9 +9,11 @@ from support.opposed import gaussian_fields, noisy_image
 BATCH = 20
 
 
-@pytest.mark.parametrize("fields", [1, 2, 3])
+@pytest.mark.parametrize("fields", range(1, 9))
 def test_gaussian_fields(beside, figures, quick, fields):
     """In samples by single spins. Each batch has a new model, so its pilot and its survey count."""
+    if quick and fields > 2:
+        pytest.skip("two draws of the fields show that it runs")
     side, size = (32, 3) if quick else (64, BATCH)
     slow = fs.Sampler(gaussian_fields(side, 1.0, 0.8, fields), 1, engine="single-spin")
     slow.draw(1)  # it learns how far back to start
@@ -19,7 +21,7 @@ def test_gaussian_fields(beside, figures, quick, fields):
     def run(seed):
         figures["engine"] = fs.sample(gaussian_fields(side, 1.0, 0.8, fields), size, rng=seed).engine
 
-    beside(run, lambda: timed(slow.draw, 3)[0] / 3, 1 if quick else 2, size)
+    beside(run, lambda: timed(slow.draw, 2)[0] / 2, 1 if quick else 2, size)
 
 
 def test_noisy_image(beside, figures, quick):

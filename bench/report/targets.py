@@ -30,8 +30,8 @@ def _over(path, combine=max, key="ratio", **wanted):
     return lambda results: combine(results.values(path, key, **wanted))
 
 
-def _speedup(path):
-    return lambda results: 1 / max(results.values(path, "ratio"))
+def _speedup(path, combine=max):
+    return lambda results: 1 / combine(results.values(path, "ratio"))
 
 
 def _workloads(combine, variant):
@@ -185,12 +185,15 @@ TARGETS = [
     ),
     Target("Its peak memory, most", "GiB", 1, lambda r: _over("elimination.memory", key="bytes")(r) / 2**30),
     Target("Antiperiodic 64x64 critical, by rejection", "periodic samples", 4, _over("beyond.antiperiodic")),
-    Target(
-        "Blocks in Gaussian fields, against single spins, least",
-        TIMES,
-        10,
-        _speedup("blocks.gaussian_fields"),
-        at_least=True,
+    *(
+        Target(
+            f"Blocks in Gaussian fields, against single spins, {which} of 8 draws",
+            TIMES,
+            10,
+            _speedup("blocks.gaussian_fields", combine),
+            at_least=True,
+        )
+        for which, combine in (("geometric mean", geometric_mean), ("least", max))
     ),
     Target("Refusal of a ±J 8x8x8 glass at T = 2", "seconds", 3, _over("beyond.refusal", key="seconds")),
     Target("Heat-bath sweep, slowest", "dwave's Gibbs sweeps", 1, _over("mcmc.heat_bath_sweep")),

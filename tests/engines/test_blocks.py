@@ -142,6 +142,24 @@ def test_wide_blocks_go_only_where_the_chains_stay_apart():
     assert np.max(np.divmod(wide, 40)) < 17
 
 
+@pytest.mark.parametrize("coupling", [0.2, 0.8], ids=["trials that meet", "trials that do not"])
+def test_later_kernels_of_a_plan_get_the_same_blocks_without_trials(coupling):
+    model = gaussian_fields(20, 1.0, coupling)
+    plan = plan_blocks(standard_form(model).reduction, Options(), covers=((13, 2**7), *[(40, 2**10)] * 4))
+    blocks, spins, calls = [], [], []
+    for _ in range(2):
+        kernel = plan.make_kernel()
+        kernel.aim((1, 2), 0, (None, None, np.empty(1, np.int64)))
+        calls.append(0)
+        while not kernel.done:
+            kernel.run(1)
+            calls[-1] += 1
+        blocks.append(kernel.blocks)
+        spins.append(drawn(kernel, model, 3, bonds=False).spins)
+    assert blocks[0] == blocks[1] and np.array_equal(*spins)
+    assert calls[1] < calls[0]
+
+
 def test_the_karate_club_with_opposed_leaders_meets_at_once():
     graph = fs.read_graph(data_file("karate.gml"))
     model = fs.Ising(graph, coupling=2.0, fixed={graph.labels[0]: 1, graph.labels[33]: -1})

@@ -83,6 +83,7 @@ class Blocks(Engine):
         tables: BlockTables,
         covers: Sequence[tuple[int, int]],
         most_cost: int,
+        published: list[NDArray[np.uint16]],
     ) -> None: ...
     @property
     def blocks(self) -> list[list[int]]: ...

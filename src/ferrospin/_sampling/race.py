@@ -113,8 +113,10 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
     while work < most and min(prices.values(), default=math.inf) > work:
         work = min(_GROWTH * work, most)
         for row, pilot in pilots.items():
+            # One success could be luck, and a rival that is still in its set-up has had no chance.
+            early = work < max(_SHORT, *(rival.setup * (rival is not pilot) for rival in pilots.values()))
             # A set-up is paid once for a whole batch, so it should not count as a sample's work.
-            if pilot.run(min(work + pilot.setup, 4 * work), 2 if work < _SHORT else 1):
+            if pilot.run(min(work + pilot.setup, 4 * work), 2 if early else 1):
                 return row
     costs = prices | {row: pilot.sample_cost() for row, pilot in pilots.items() if pilot.successes}
     return min(costs, key=costs.__getitem__, default=None)

@@ -5,10 +5,11 @@ blocks cover everything, and wider ones are added wherever a short trial leaves 
 
 - Trials run on random numbers of their own, so the list depends on the problem alone. It is complete before
   any sample uses it, and any list that covers every vertex gives exact samples.
+- The first kernel of a plan to end its trials publishes their outcome. Later ones read it, and only carve.
 - A sweep's uniforms depend on (seed, index, sweeps before now) alone, and each step takes one.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -17,6 +18,8 @@ from ferrospin._engines.spins.block_list cimport SpinBlock, update_chains
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport FOR_TRIALS, FOR_UPDATES, Seed, Sequence, Stream, open_sequence, open_stream
 from ferrospin._types cimport vertex_t
+
+import numpy as np
 
 from ferrospin._engines.spins.block_tables import block_tables
 
@@ -28,7 +31,7 @@ cdef enum Phase:
 
 cdef enum:
     MOST_COVERS = 16
-    TRIAL_SWEEPS = 8
+    FIRST_TRIAL = 3  # sweeps. Each trial has one more, so wide blocks go only where the chains are stuck.
 
 cdef struct Survey:
     # For each cover, the most vertices and entries of a block.
@@ -38,6 +41,7 @@ cdef struct Survey:
     int64_t most_cost  # of a sweep, past which no wider block is added
     int cover          # the one in hand
     int meetings       # of the latest trials, in a row
+    bint recalled      # from another kernel
 
 
 cdef class Blocks(Engine):
@@ -46,6 +50,8 @@ cdef class Blocks(Engine):
     cdef Carver carver
     cdef const uint8_t[::1] flipped
     cdef Survey survey
+    cdef uint16_t[::1] apart  # bit k: whether the trial before cover k left the chains apart at the vertex
+    cdef list published       # complete arrays of that kind, all alike
     cdef Phase phase
     cdef uint8_t* lower
     cdef uint8_t* upper
@@ -55,19 +61,21 @@ cdef class Blocks(Engine):
     cdef int32_t position    # in that sweep
     cdef vertex_t undecided  # after the last one
 
-    def __init__(self, reduction, max_sweeps, tables, covers, most_cost):
+    def __init__(self, reduction, max_sweeps, tables, covers, most_cost, published):
         Engine.__init__(self, reduction, max_sweeps)
         self.lower = <uint8_t*>allocate(2, self.n + 1)
         self.upper = self.lower + self.n + 1
         self.survey.covers, self.survey.most_cost = len(covers), most_cost
         for cover, (size, entries) in enumerate(covers):
             self.survey.sizes[cover], self.survey.entries[cover] = size, entries
-        self.take(tables)
+        self.take(tables, published)
 
     def set_couplings(self, problem):
-        self.take(block_tables(problem, strengths_and_pulls(problem)[0]))
+        self.take(block_tables(problem, strengths_and_pulls(problem)[0]), [])
 
-    cdef take(self, tables):
+    cdef take(self, tables, list published):
+        self.published, self.survey.recalled = published, len(published) > 0
+        self.apart = published[0] if self.survey.recalled else np.zeros(self.n, np.uint16)
         self.carver, self.flipped = Carver(tables, max(self.survey.entries)), tables.flipped
         self.phase, self.survey.cover, self.survey.meetings = CARVING, 0, 0
         self.start(0)
@@ -122,13 +130,33 @@ cdef class Blocks(Engine):
             survey.cover += 1
             self.phase = SAMPLING if full or survey.cover == survey.covers else TRYING
             self.updates = open_stream(Seed(0, 0), survey.cover, FOR_TRIALS)
-            self.start(TRIAL_SWEEPS)
-        elif self.sweep(budget) and not (self.remaining and self.undecided):
+            self.start(FIRST_TRIAL + survey.cover - 1)
+        elif self.recall_trial() if survey.recalled else self.run_trial(budget):
             # One meeting could be luck, with a domain that seldom flips.
             survey.meetings = 0 if self.undecided else survey.meetings + 1
             self.phase = SAMPLING if survey.meetings == 2 else CARVING
             self.carver.mark(self.lower, self.upper)
+        if self.phase == SAMPLING and not survey.recalled:
+            with gil:
+                self.published.append(self.apart.base)
         return self.begin()
+
+    cdef bint run_trial(self, int64_t* budget) noexcept nogil:
+        """Go on with the trial in hand, and say whether it is over."""
+        cdef vertex_t v
+        if not self.sweep(budget) or (self.remaining and self.undecided):
+            return False
+        for v in range(self.n):
+            self.apart[v] |= (self.lower[v] != self.upper[v]) << self.survey.cover
+        return True
+
+    cdef bint recall_trial(self) noexcept nogil:
+        cdef vertex_t v
+        self.undecided = 0
+        for v in range(self.n):
+            self.upper[v] = self.apart[v] >> self.survey.cover & 1
+            self.undecided += self.upper[v]
+        return True
 
     cdef bint sweep(self, int64_t* budget) noexcept nogil:
         """Go on with the sweep in hand, and say whether it is over."""

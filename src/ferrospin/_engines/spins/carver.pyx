@@ -169,8 +169,8 @@ cdef class Carver:
             reserve(<void**>&self.blocks.readers, &self.reader_room, step.scope - step.inner, sizeof(Reader))
             size = 1 << (step.end - step.scope)
             table += 1 + (size + 1) // 2
-            block.cost += 5 + (step.inner - step.outer) // 4
-            block.cost += size * (2 + step.scope - step.inner + 16 * block.cold) // 12
+            block.cost += 7 + (step.inner - step.outer) // 4
+            block.cost += size * (2 + step.scope - step.inner + 36 * block.cold) // 24
         self.blocks.blocks[self.blocks.count], self.step_count = block, block.end
         self.blocks.count += 1
         self.blocks.cost += block.cost

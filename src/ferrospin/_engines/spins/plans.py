@@ -20,7 +20,7 @@ _MOST_STRENGTH = 2.0**20  # up to here, a sum of rates is rounded by about 1e-10
 _MOST_INFLUENCE = 0.9
 
 #: The most vertices and table entries of a block, in each cover of the survey. The first covers everything.
-COVERS = ((61, 2**11), (160, 2**14), (200, 2**15), *[(256, 2**16)] * 4)
+COVERS = (*[(113, 2**13)] * 2, *[(160, 2**14)] * 2, *[(200, 2**15)] * 2, *[(256, 2**16)] * 2)
 
 
 def plan_blocks(
@@ -39,9 +39,10 @@ def plan_blocks(
     if refusal := _too_strong(strength):
         return refusal
     tables = cache(partial(block_tables, problem, strength))
+    surveyed: list[NDArray[np.uint16]] = []
 
     def make_kernel() -> Blocks:
-        return Blocks(reduction, options.max_sweeps, tables(), covers, most_cost=64 * size + 2**18)
+        return Blocks(reduction, options.max_sweeps, tables(), covers, 64 * size + 2**18, surveyed)
 
     return Plan(make_kernel, 256 * size, 0.0, setup=2048 * size)
 
