@@ -52,9 +52,9 @@ cdef inline bint too_shallow(Depth* depth, double first, double second) noexcept
     if depth.informed or depth.retried or second < 300:
         return False
     cdef double early = 1 / max(log(first / second), 0.6)  # the sweeps in which it falls by a factor e
-    cdef double late = early * (1 + 0.45 * early * early)
+    cdef double late = early * (1 + 0.3 * early * early)
     cdef uint64_t likely = min(<uint64_t>(2.5 + late * log(second)), depth.cap)
-    if likely <= depth.sweeps + 2:
+    if likely <= depth.sweeps + 4:  # the two sweeps would be lost, and the guess may yet do
         return False
     depth.sweeps, depth.informed = likely, True
     return True

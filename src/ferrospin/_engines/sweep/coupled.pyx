@@ -32,6 +32,7 @@ cdef enum:
     # Below these sizes, updating a block at once does not pay.
     FEWEST_EDGES_AT_ONCE = 3000
     SHORTEST_AT_ONCE = 48
+    LONGEST_AT_ONCE = 512  # beyond this, the queues crowd the cache
     FEW_DISPUTES = 64  # the chains are close if they dispute fewer than one edge in so many
 
 prepare_avx2()
@@ -169,11 +170,11 @@ cdef class CoupledChains(Engine):
         cdef bint at_once = scratch != NULL and length >= SHORTEST_AT_ONCE
         if at_once:
             self.place = run_at_once(block, self.mode, self.close, self.vector, scratch)
-        # Blocks grow slowly and shrink at a conflict, which settles on one conflict in about six.
+        # Blocks grow slowly and shrink at a conflict, which settles on one conflict in about ten.
         if at_once and self.place < end:
             self.block_length = length - length // 8
         elif scratch and self.mode != BOUNDING:
-            self.block_length = min(length + length // 40 + 1, <edge_t>LONGEST_BLOCK)
+            self.block_length = min(length + length // 80 + 1, <edge_t>LONGEST_AT_ONCE)
         if self.place > block.first:
             self.disputed += scratch.disputed.count
         else:
