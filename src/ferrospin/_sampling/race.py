@@ -22,7 +22,6 @@ from ferrospin._reduce.reduction import Reduction
 from ferrospin._reduce.standard import Standard, standardised
 from ferrospin._sampling.pilot import Pilot, Wait
 
-_HEAD_START = 128  # sweeps within which the first engine is taken without a race
 _SHORT = 2**22  # work within which one success could be luck, and a second costs little
 _GROWTH = 1.25
 _BATCH = 20  # the samples among which a set-up counts as shared
@@ -32,6 +31,14 @@ _NARROW = "elimination"
 def race_work(graph: Graph) -> float:
     """What each engine may spend: some tenths of a second, or on a large graph some hundreds of sweeps."""
     return max(2**26, 400 * (graph.n + graph.m))
+
+
+def _head_start(graph: Graph) -> int:
+    """The sweeps within which the first engine is taken without a race.
+
+    On a dense graph that is not tiny, the search for a narrow order is slow and mostly fails.
+    """
+    return 512 if graph.n > 32 and graph.m > 4 * graph.n else 128
 
 
 def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: str) -> str:
@@ -53,8 +60,8 @@ def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: s
         elif row.patience is None:
             prices[row] = plan.cost + plan.setup / _BATCH
         else:
-            pilots[row] = Pilot(plan, wait)
-            if len(pilots) == 1 and pilots[row].run(_HEAD_START * plan.cost, 1, _HEAD_START):
+            pilots[row], sweeps = Pilot(plan, wait), _head_start(problem.graph)
+            if len(pilots) == 1 and pilots[row].run(sweeps * plan.cost, 1, sweeps):
                 return row.name
     if len(serving) == 1 and (not pilots or _is_capped(serving[0], problem.graph, options)):
         return serving[0].name  # if it cannot serve, its plan says why
@@ -112,11 +119,13 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
     work, most = float(graph.n + graph.m + 64), race_work(graph)
     while work < most and min(prices.values(), default=math.inf) > work:
         work = min(_GROWTH * work, most)
+        # A set-up is paid once, so it is not a sample's work, unless it is much of the leader's whole batch.
+        batch = _BATCH * min((pilot.sample_cost() for pilot in pilots.values()), default=0)
+        setups = {row: pilot.setup if 4 * pilot.setup < batch else 0 for row, pilot in pilots.items()}
         for row, pilot in pilots.items():
             # One success could be luck, and a rival that is still in its set-up has had no chance.
-            early = work < max(_SHORT, *(rival.setup * (rival is not pilot) for rival in pilots.values()))
-            # A set-up is paid once for a whole batch, so it should not count as a sample's work.
-            if pilot.run(min(work + pilot.setup, 4 * work), 2 if early else 1):
+            early = work < max(_SHORT, *(setup * (rival is not row) for rival, setup in setups.items()))
+            if pilot.run(min(work + setups[row], 4 * work), 2 if early else 1):
                 return row
     costs = prices | {row: pilot.sample_cost() for row, pilot in pilots.items() if pilot.successes}
     return min(costs, key=costs.__getitem__, default=None)
