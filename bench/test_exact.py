@@ -89,7 +89,7 @@ def test_single_call(beside, quick):
 
     seeds = itertools.count()
     beside(
-        lambda _: [draw(None, next(seeds)) for _ in range(calls)],
+        lambda _: [draw(1, next(seeds)) for _ in range(calls)],
         lambda: timed(draw, 2 * calls, next(seeds))[0] / (2 * calls),
         1 if quick else 4,
         calls,
