@@ -97,7 +97,7 @@ def test_new_couplings_in_place_give_the_samples_of_a_new_kernel(name, strength)
 @pytest.mark.parametrize("name", EXACT)
 def test_the_cap_alone_decides_whether_samples_come(name):
     def passes(kernel):
-        return len(rows_of(name, kernel, 3).work) == 3
+        return len(rows_of(name, kernel, 8).work) == 8
 
     needed = next(cap for cap in range(1, 1000) if passes(kernel_for(name, max_sweeps=cap)))
     assert needed > 2
