@@ -4,7 +4,7 @@ The order decides which random numbers an edge gets, so it depends on the graph 
 affect only speed, and are drawn afresh in each process so that no input can be unlucky every time.
 
 Both follow a breadth-first tour, which keeps a sweep in cache however the vertices are numbered. The order
-is then spread out within tiles that fit the cache: the chains meet sooner that way, and edges that are
+is then shuffled within tiles that fit the cache: the chains meet sooner that way, and edges that are
 swept together seldom interact. The lowest priorities go to an independent set of *leaves*, which are never
 parents, so walks are shorter.
 """
@@ -20,7 +20,7 @@ from ferrospin._connectivity.arcs cimport Arcs, arcs_of
 from ferrospin._memory cimport allocate
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport trailing_zeros
-from ferrospin._rng cimport FOR_CHOICES, Seed, Sequence, next_word, open_sequence, open_stream
+from ferrospin._rng cimport FOR_CHOICES, Seed, Sequence, next_below, next_word, open_sequence, open_stream
 from ferrospin._types cimport edge_t, vertex_t
 
 from ferrospin._connectivity.kernels import adjacency
@@ -38,29 +38,16 @@ cdef enum:
     LEAF = 4
 
 
-cdef edge_t golden_step(edge_t length) noexcept nogil:
-    """A step round a ring of that length that reaches every place, and spreads any run of steps evenly."""
-    cdef edge_t a, b, step = <edge_t>(0.381966 * length)
-    while True:
-        a, b = length, step
-        while b:
-            a, b = b, a % b
-        if a == 1:
-            return step
-        step += 1
-
-
-cdef int spread_tiles(const edge_t* listed, edge_t count, edge_t* order) except -1 nogil:
-    cdef edge_t i, step, place, tile = 0, length, longest = count // max(count // TILE, 1) + 1
+cdef int shuffle_tiles(edge_t* order, edge_t count) except -1 nogil:
+    cdef Sequence sequence = open_sequence(open_stream(Seed(0, 0), 0, FOR_CHOICES), 0)
+    cdef edge_t place, other, tile = 0, length = count // max(count // TILE, 1) + 1
     cdef Py_ssize_t spent = 0
-    while tile < count:
-        length = min(longest, count - tile)
-        place, step = 0, golden_step(length)
-        for i in range(tile, tile + length):
-            order[tile + place] = listed[i]
-            place += step - (length if place + step >= length else 0)
-        tile += length
-        spend(&spent, length)
+    for place in range(count):
+        if place - tile == length:
+            tile = place
+        other = tile + next_below(&sequence, place - tile + 1)
+        order[place], order[other] = order[other], order[place]
+        spend(&spent, 0)
     return 0
 
 
@@ -131,10 +118,9 @@ cdef int arrange(graph, Layout layout) except -1:
     cdef vertex_t[::1] tour = np.empty(arcs.n, np.int32)
     cdef uint8_t[::1] state = np.zeros(arcs.n, np.uint8)
     layout.swept = arcs.first[arcs.n] // 2
-    layout.low = <uint32_t*>allocate(layout.swept, sizeof(uint32_t))  # it holds the tour's edges at first
     with nogil:
-        tour_graph(arcs, &tour[0], &state[0], <edge_t*>layout.low)
-        spread_tiles(<edge_t*>layout.low, layout.swept, layout.edge)
+        tour_graph(arcs, &tour[0], &state[0], layout.edge)
+        shuffle_tiles(layout.edge, layout.swept)
         rank_vertices(arcs, &tour[0], &state[0], layout.rank)
     return 0
 
@@ -151,6 +137,7 @@ cdef class Layout:
         self.rank = <vertex_t*>allocate(graph.n, sizeof(vertex_t))
         if graph.n:
             arrange(graph, self)
+        self.low = <uint32_t*>allocate(self.swept, sizeof(uint32_t))
         self.high = <uint32_t*>allocate(self.swept, sizeof(uint32_t))
         with nogil:
             for place in range(self.swept):
