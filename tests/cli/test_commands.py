@@ -73,6 +73,7 @@ def test_estimate_takes_named_observables_and_the_settings_of_its_chains(cli):
     assert "no observable named 'xi'" in cli(f"{line},xi").refusal()
 
 
+@pytest.mark.slow
 def test_estimate_reweights_its_temperatures(cli):
     line = "estimate lattice:4x4 -n 8 --sweeps 16 --seed 3 --observables wrapping"
     assert "--reweight needs the temperatures" in cli(line, "--coupling", 1, "--reweight").refusal()
@@ -86,6 +87,7 @@ def test_estimate_reweights_its_temperatures(cli):
     assert "reweighted" in cli(line, "--reweight", "-o", "s.svg").out and Path("s.svg").stat().st_size
 
 
+@pytest.mark.slow
 def test_estimate_covers_a_range_of_temperatures(cli):
     line = "estimate lattice:4x4 --temperature 2:2.6:3 -n 200 --seed 3 --delta 0.1"
     rows = cli(line, "--json", "-o", "t.csv").json()["estimates"]

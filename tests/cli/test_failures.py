@@ -142,6 +142,7 @@ def test_ctrl_c_is_quiet(cli):
     assert sorted(os.listdir()) == ["edges.csv", "s.npy.partial"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["sample lattice:8x8 --temperature 3 -n 1000000", "info lattice:4"])
 def test_a_closed_pipe_is_quiet(line):
     reader, writer = os.pipe()

@@ -53,6 +53,7 @@ def assert_complete():
     assert not PARTIAL.exists()
 
 
+@pytest.mark.slow
 def test_a_killed_run_without_a_seed_resumes_to_the_samples_of_an_unbroken_one(cli):
     line = "sample lattice:24x24 --temperature 2.3 -n 2500 --workers 1 -o s.npz"
     Path("s.npz").write_bytes(b"old")

@@ -163,6 +163,7 @@ def test_labels_stay_text_in_csv(cli):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["s.npz", "s.csv"])
 def test_memory_does_not_grow_with_the_number_of_samples(cli, output, monkeypatch):
     monkeypatch.setattr(draws, "_PART_BYTES", 1 << 15)

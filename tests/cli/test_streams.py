@@ -60,6 +60,7 @@ def test_a_process_with_no_streams_at_all_writes_its_samples(cli):
     np.testing.assert_array_equal(np.load("closed.npy"), np.load("open.npy"))
 
 
+@pytest.mark.slow
 @needs_posix
 @pytest.mark.parametrize("flags", ["", "--progress"])
 def test_a_stderr_that_nobody_reads_loses_no_sample(cli, flags):

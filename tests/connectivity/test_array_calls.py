@@ -158,6 +158,7 @@ def test_a_signal_handler_never_sees_half_a_call():
     assert contents(graph) == contents(path(2))
 
 
+@pytest.mark.slow
 @needs_glibc
 def test_running_out_of_memory_inserts_none():
     assert run_module("overfilling") == ["1999 [2, 2, 1]"]

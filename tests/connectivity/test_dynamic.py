@@ -134,6 +134,7 @@ WORKLOADS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("allowance", [None, 2, 0])
 @pytest.mark.parametrize("workload", WORKLOADS)
 def test_agrees_with_a_naive_structure(workload, allowance):

@@ -107,6 +107,7 @@ def churn(checked, patterns, operations, rng):
             checked.wait(max(rng.choice([2**31, LAST_TICK]) - 2 * n - checked.forests.now, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("patterns", [*([name] for name in PATTERNS), list(PATTERNS)], ids="+".join)
 def test_a_million_operations_in_all_agree_with_search(patterns):
     for n, operations in [(5, 5_000), (40, 60_000), (600, 60_000)]:

@@ -37,6 +37,7 @@ def cliques(size, pairs, links):
     return np.concatenate([inner.reshape(-1, 2), pairs * size + ends]).astype(np.int32)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(multigraphs(), st.integers(1, 9))
 def test_blocks_are_the_maximal_strong_sets(case, k):
@@ -45,6 +46,7 @@ def test_blocks_are_the_maximal_strong_sets(case, k):
     assert lie_within(blocks(*case, 0.5, k / 2, "benczur-karger"), true)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(multigraphs(), st.data())
 def test_weighted_blocks_are_the_maximal_strong_sets(case, data):
@@ -57,6 +59,7 @@ def test_weighted_blocks_are_the_maximal_strong_sets(case, data):
     assert lie_within(blocks(n, edges, capacity, threshold, "benczur-karger"), true)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [False, True])
 def test_blocks_of_larger_graphs_match_repeated_minimum_cuts(weighted):
     rng, partial = np.random.default_rng(1), 0
@@ -80,6 +83,7 @@ def test_the_papers_rule_contracts_the_edges_whose_estimates_reach_k(k):
         assert blocks(40, graph.edges, 1.0, k, "benczur-karger") == expected.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [1, 8000, 20_000])
 def test_out_of_budget_the_blocks_lie_between_the_estimates_and_the_truth(steps, monkeypatch):
     monkeypatch.setattr(maximal, "STEPS_AN_EDGE", 0)

@@ -44,6 +44,7 @@ def draw(model, **options):
     return samples
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [1, 1.05])
 @pytest.mark.parametrize(
     ("name", "options"),

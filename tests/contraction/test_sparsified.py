@@ -54,6 +54,7 @@ def enumeration_order(block):
     return [number.setdefault(b, len(number)) for b in block.tolist()]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(disguised_ferromagnets(), ETAS, st.sampled_from(RULES))
 def test_ising_keeps_energies_and_stays_within_the_bound(case, eta, rule):
@@ -159,6 +160,7 @@ def test_the_complete_graph_on_1000_vertices_contracts_to_a_point():
     assert (result.model.graph.n, result.model.graph.m) == (1, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("ties", [0, 140])
 def test_two_hubs_joined_by_many_long_paths_stay_apart(ties, rule):

@@ -38,6 +38,7 @@ def test_it_runs_and_checks_its_own_answer(folder):
     assert "fitted coupling" in run([sys.executable, "run.py"], folder)
 
 
+@pytest.mark.slow
 def test_its_loop_equals_the_same_loop_in_python(fit_coupling):
     graph = fs.lattice((8, 8))
 

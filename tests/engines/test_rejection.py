@@ -43,6 +43,7 @@ def test_matches_enumeration_and_not_a_colder_model(name):
     assert np.array_equal(again.spins, samples.spins[100:107])
 
 
+@pytest.mark.slow
 def test_an_antiperiodic_torus_has_the_energy_of_the_closed_form():
     samples = fs.sample(antiperiodic(16, 0.5), 300, rng=1)
     assert samples.engine == "rejection"

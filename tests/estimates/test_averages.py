@@ -68,6 +68,7 @@ def test_95_percent_intervals_cover_92_to_98_percent_of_the_time():
     assert all(20 <= misses.count(name) <= 80 for name in truths), {n: misses.count(n) for n in truths}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "coupling"), [(2, 0.44), (5, 0.44), (30, 0.9), (30, 1.3)])
 def test_few_chains_and_rare_excitations_still_give_honest_intervals(size, coupling):
     case = ising(9, fs.lattice((3, 3)).edges, coupling, temperature=1)
@@ -76,6 +77,7 @@ def test_few_chains_and_rare_excitations_still_give_honest_intervals(size, coupl
     assert max(map(misses.count, truths)) <= 26  # 5% of 150 exceeds this with a chance below 1e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("side", "coupling", "size"),
     [(8, torus.CRITICAL, 3000), (64, torus.CRITICAL, 100), (64, 0.3, 40), (64, 0.6, 40)],
@@ -90,6 +92,7 @@ def test_square_torus_matches_the_closed_form(side, coupling, size):
     assert results["energy"].stderr < 0.004
 
 
+@pytest.mark.slow
 def test_cubic_torus_has_the_universal_binder_cumulant():
     model = fs.Ising(fs.lattice((12, 12, 12)), coupling=0.221654626)
     binder = fs.estimate(model, 200, FALSE_ALARM, rng=1)["binder"]

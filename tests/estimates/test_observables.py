@@ -49,6 +49,7 @@ def estimated(model, truths, **options):
     return fs.estimate(model, 200, FALSE_ALARM, observables=list(truths), sweeps=100, rng=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LATTICES)
 def test_every_kind_of_lattice_matches_enumeration_and_a_wrong_coupling_does_not(name):
     graph, periods = LATTICES[name]
@@ -58,6 +59,7 @@ def test_every_kind_of_lattice_matches_enumeration_and_a_wrong_coupling_does_not
     assert set(missed(estimated(case.model.replace(temperature=0.8), truths), truths)) >= {*[*truths][6:]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("update", ["swendsen-wang", "wolff", "heat-bath"])
 @pytest.mark.parametrize(
     "settings",
@@ -92,6 +94,7 @@ def test_a_random_cluster_model_gives_what_needs_no_spins(p, q):
     assert missed(estimated(model.replace(q=q * 1.6), truths), truths) == list(truths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("update", ["auto", "wolff", "heat-bath"])
 @pytest.mark.parametrize("field", [0, 0.2])
 def test_staggered_spins_are_those_of_the_ferromagnet(update, field):

@@ -36,6 +36,7 @@ def warmed(case, temperature):
     )
 
 
+@pytest.mark.slow
 def test_energy_and_specific_heat_match_kaufman_between_the_runs():
     between = np.array([2.05, 2.1, 2.269, 2.33])
 

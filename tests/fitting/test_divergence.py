@@ -74,6 +74,7 @@ def test_an_image_whose_shared_parameters_diverge_together():
         fs.fit(image, fs.lattice((14, 14)), couplings="shared", fields="shared", rng=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_the_verdict_is_that_of_a_linear_program(seed, monkeypatch):
     rng = np.random.default_rng(seed)

@@ -16,6 +16,7 @@ def interrupted(mode, cases):
     return min(map(int, counts.values()))
 
 
+@pytest.mark.slow
 def test_an_interrupt_at_each_line():
     assert interrupted("lines", [*SHARED, "process_pool"]) > 0
 

@@ -74,6 +74,7 @@ def test_samples_equal_the_local_ones(executor):
     np.testing.assert_array_equal(found.bonds, local.bonds, strict=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_estimates_equal_the_local_ones(executor, name):
     local, found = ESTIMATORS[name](rng=3), ESTIMATORS[name](rng=3, workers=executor)

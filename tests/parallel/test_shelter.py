@@ -71,6 +71,7 @@ def test_a_second_ctrl_c_waits_for_the_workers_and_then_arrives():
     assert left[0] > 0 and left[1:] == [0]
 
 
+@pytest.mark.slow
 def test_a_second_ctrl_c_gets_away_from_a_worker_that_is_stuck():
     free = threading.Event()
     try:

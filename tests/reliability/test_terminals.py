@@ -49,6 +49,7 @@ def test_both_answers_match_enumeration_on_small_multigraphs():
         assert [each.value for each in found] == pytest.approx(truth, rel=1e-10, abs=0), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "terminals", "failure", "truth"), BETWEEN_TWO)
 def test_known_values_exactly_and_by_each_method_for_rare_failures(name, terminals, failure, truth):
     graph = GRAPHS[name]()
@@ -117,6 +118,7 @@ def test_control_a_truth_that_is_off_by_eps_is_rejected():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_any_waypoints_give_the_same_mean(seed):
     edges, failure = random_network(seed, 8, 5, [0, 0.02, 0.05, 0.3][seed % 2 :])

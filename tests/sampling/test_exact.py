@@ -42,6 +42,7 @@ def test_bonds_match_enumeration_and_a_coupling_5_percent_off_does_not(name):
     assert not passes(0.45 * 1.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("side", "coupling", "energy", "size"),
     [

@@ -50,6 +50,7 @@ def matches(samples, name, coupling):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_matches_enumeration_and_rejects_a_coupling_5_percent_off(engine, name):

@@ -25,6 +25,7 @@ def short_race(monkeypatch):
     monkeypatch.setattr(race, "race_work", lambda graph: 400 * (graph.n + graph.m))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model, engine",
     [

@@ -86,6 +86,7 @@ LABELS = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(st.lists(LABELS, unique=True, max_size=5))
 def test_any_plain_labels_come_back_with_their_types(tmp_path_factory, labels):
     after = reloaded(labelled(labels), tmp_path_factory.getbasetemp()).labels

@@ -41,8 +41,8 @@ cdef class Rejection(Engine):
 
     cdef int begin(self) except -1 nogil:
         cdef Bits bits = bits_at(open_stream(self.seed, self.index, FOR_ATTEMPTS), 0, 0)
-        self.ferromagnet.seed, self.ferromagnet.index = Seed(bits.low, bits.high), 0
-        self.ferromagnet.work = 0
+        self.ferromagnet.seed = Seed(bits.low, bits.high)
+        self.ferromagnet.index, self.ferromagnet.work = 0, 0
         return self.ferromagnet.begin()
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
