@@ -90,13 +90,13 @@ TARGETS = [
     Target("Exact sample, shuffled, slowest workload", SWEEPS, 55, _workloads(max, "shuffled")),
     Target("Exact sample, 1024x1024 critical", SWEEPS, 50, _over("exact.large_torus")),
     Target(
-        "One sample of a new 256x256 critical model", "samples of a batch", 1.5, _over("exact.single_call")
-    ),
-    Target(
         "Its peak memory beyond the output",
         "bytes an edge",
         64,
         _over("exact.large_torus_memory", key="bytes"),
+    ),
+    Target(
+        "One sample of a new 256x256 critical model", "samples of a batch", 1.5, _over("exact.single_call")
     ),
     Target(
         "Exact sample, stored complete graph, n = 2,048, K = 1/n", SWEEPS, 0.25, _over("arrivals.complete")
