@@ -70,7 +70,7 @@ def peers(results):
     keys = [Line2D([], [], color=colour, marker="o", label=peer) for peer, colour in colours.items()]
     if any("more_than" in found for found in results.all("peers.peer")):
         keys.append(Line2D([], [], color=GREY, marker=">", linestyle="", label="more than this"))
-    figure.legend(handles=keys, loc="outside upper center", ncols=6, frameon=False)
+    figure.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 
