@@ -134,8 +134,7 @@ def test_the_users_own_text_is_not_rewritten_and_cannot_act_on_the_terminal(cli)
 def test_ctrl_c_is_quiet(cli):
     partial = Path("s.npy.partial")
     line = "sample lattice:32x32 --temperature 2.3 -n 100000 --workers 2 -o s.npy"
-    # A test run in the background would pass on an ignored SIGINT.
-    with start(line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with start(line) as process:
         wait_until(lambda: partial.exists() and partial.stat().st_size > 5000)
         process.send_signal(signal.SIGINT)
         assert (process.communicate(timeout=60), process.returncode) == ((b"", b""), 130)

@@ -49,7 +49,6 @@ def interrupt_objects():
 
 
 def main():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a run in the background starts with it ignored
     graph = fs.lattice((24, 24))
     expected = {name: fingerprint(call(graph, 1)) for name, call in CALLS.items()}
     for name, options in CASES:
