@@ -11,17 +11,6 @@ from ferrospin._seeds import RngLike
 __all__ = ["FerrospinSampler"]
 
 _dimod = _extras.require("dimod", "dimod")
-_PARAMETERS = (
-    "num_reads",
-    "temperature",
-    "seed",
-    "eps",
-    "workers",
-    "max_sweeps",
-    "method",
-    "steps",
-    "engine",
-)
 
 
 class FerrospinSampler(_dimod.Sampler):  # type: ignore[misc, name-defined]
@@ -42,7 +31,7 @@ class FerrospinSampler(_dimod.Sampler):  # type: ignore[misc, name-defined]
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords that ``sample`` takes."""
-        return {name: [] for name in _PARAMETERS}
+        return {name: [] for name in FerrospinSampler.sample.__kwdefaults__ or ()}
 
     @property
     def properties(self) -> dict[str, Any]:

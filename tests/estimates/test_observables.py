@@ -166,7 +166,7 @@ def test_a_series_has_plain_functions_of_each_state_in_the_tables_units():
 
     model = fs.Ising(fs.lattice((4, 6)), coupling=-1, temperature=2)
     table = Observables(model, [*NAMES, image], staggered=True)
-    options = check_options(3, 0.05, 1, 1, False, method="exact", steps=None, max_sweeps=None)
+    options = check_options(3, 0.05, "exact", steps=None, rng=1, workers=1, max_sweeps=None, progress=False)
     job = readings.chains_of(table, model.replace(temperature=2.5), options, 40, "wolff", series=True)
     (outcome,) = run_chains(job, options)
     series = outcome.tallied.readings

@@ -151,6 +151,15 @@ def test_workers_and_pauses_change_no_bit(no_shortcuts, monkeypatch):
     assert run(1) == alone
 
 
+@pytest.mark.parametrize("delta", [1e-310, 5e-324])
+def test_rejection_takes_a_delta_whose_inverse_overflows(delta, monkeypatch):
+    model = fs.Ising([(0, 1), (1, 2), (2, 0)], coupling=[0.3, 0.3, -0.3])
+    truth = fs.log_partition(model).value
+    monkeypatch.setattr(partition, "log_sum", lambda problem: None)
+    result = fs.log_partition(model, 1, delta, rng=1)
+    assert result.method == "rejection" and result.low < truth < result.high
+
+
 def test_progress_is_shown(no_shortcuts, capsys):
     fs.log_partition(ANNEALED["real q"][0], progress=True)
     assert "pairs of runs" in capsys.readouterr().err

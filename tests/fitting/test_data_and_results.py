@@ -119,6 +119,7 @@ def spoilt(value, dtype=object):
         (FRAME, {"fields": "none"}, "fields must be one of"),
         (FRAME, {"method": "exact"}, "method must be one of"),
         (FRAME, {"q": 1}, "q must be at least 2"),
+        (fs.sample(fs.Potts([(0, 1)], 1, coupling=1), 3, rng=1), {}, "q must be at least 2"),
         (FRAME, {"delta": 1}, "delta must be"),
     ],
 )

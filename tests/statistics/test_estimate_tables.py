@@ -59,6 +59,13 @@ def test_a_notebook_gets_a_table_in_which_text_stays_text():
     assert name in ElementTree.fromstring(odd._repr_html_()).find("caption").text
 
 
+def test_control_characters_in_a_label_are_spelt_out():
+    model = fs.Ising([("é\n", "\x1b[2J")], coupling=0, field=1)
+    fitted = fs.fit({"é\n": [0, 1], "\x1b[2J": [1, 0]}, penalty=1)
+    for text in str(fs.marginals(model)), fs.marginals(model)._repr_html_(), repr(fitted):
+        assert r"é\n" in text and r"\x1b[2J" in text and "\x1b" not in text
+
+
 def test_the_result_of_estimate_is_still_a_dict():
     results = fs.estimate(fs.Ising([(0, 1)], coupling=1), 5, rng=1)
     assert [row[0] for row in cells(results)[1:]] == list(results)

@@ -11,8 +11,8 @@ from ferrospin._engines.kernels import AttemptCount
 from ferrospin._engines.plan import Options
 from ferrospin._engines.rejection.plan import plan_rejection
 from ferrospin._errors import warn
+from ferrospin._estimates.bracket import ADVICE, Asked
 from ferrospin._models.model import Model, spins_of
-from ferrospin._parallel.jobs import Workers
 from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling.draws import Draws
@@ -31,24 +31,27 @@ def attempts_of(model: Model, options: Options, seed: Seed, engine: str = "rejec
     return Draws(model, spins_of(model), options, seed, options.method, engine, plan, "", attempts_of)
 
 
-def samples_needed(draws: Draws, eps: float, delta: float, workers: Workers) -> int | None:
+def samples_needed(draws: Draws, asked: Asked) -> int | None:
     """For the logarithm to be within eps but for a chance delta. ``None`` if a pilot is never accepted."""
     pilot = Pilot(draws.plan, Wait(lambda: "log_partition is finding out whether rejection can serve"))
     pilot.run(race_work(draws.model.graph), 8)
     if not pilot.successes:
         return None
-    count = math.log(2 / delta) / max(math.expm1(-eps) + eps, eps * eps / 3 * (eps < 1), 1e-300)
+    eps = asked.eps
+    count = asked.slack / max(math.expm1(-eps) + eps, eps * eps / 3 * (eps < 1), 1e-300)
     seconds = count * pilot.sample_cost() * _SECONDS_PER_UPDATE
     what = f"log_partition by rejection is over {seconds:.2g} seconds of one core's work"
-    advice = "The cost goes as 1 / eps^2. Raise eps or workers"
-    _limits.check_duration(seconds, what, advice, workers)
+    _limits.check_duration(seconds, what, ADVICE, asked.workers)
     if seconds > _LONG:
-        warn(f"{what}. {advice}.")
+        warn(f"{what}. {ADVICE}.")
     return math.ceil(count)
 
 
-def log_acceptance(draws: Draws, count: int, workers: Workers, progress: bool) -> tuple[float, float]:
+def log_acceptance(draws: Draws, count: int, asked: Asked) -> tuple[float, float]:
     """The estimate from so many samples, and its standard error."""
-    with Progress(progress, count, "samples") as bar, closing(draws.stream(0, count, workers, bar)) as parts:
+    with (
+        Progress(asked.progress, count, "samples") as bar,
+        closing(draws.stream(0, count, asked.workers, bar)) as parts,
+    ):
         chance = count / sum(int(rows.work.sum()) for rows in parts)
     return math.log(chance), math.sqrt((1 - chance) / count)

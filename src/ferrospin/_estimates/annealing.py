@@ -12,15 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._engines.kernels import BUDGET
-from ferrospin._engines.plan import Options
-from ferrospin._estimates.bracket import Bracket, Runs
+from ferrospin._estimates.bracket import Asked, Bracket, RunPairs
 from ferrospin._estimates.kernels import Annealer
 from ferrospin._graph.values import Values
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.random_cluster import RandomCluster
-from ferrospin._parallel.jobs import Steps, Workers, uncounted
+from ferrospin._parallel.jobs import Steps, uncounted
 from ferrospin._sampling.choose import draws_of
-from ferrospin._seeds import Seed
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats
 
@@ -30,7 +28,7 @@ _TILT_SAMPLES = 64
 
 
 @dataclass(frozen=True)
-class BondRuns(Runs):
+class BondRuns(RunPairs):
     """The last axis of its result has the clusters and the open edges."""
 
     p: Values
@@ -60,31 +58,20 @@ class BondRuns(Runs):
 
 
 class Annealing(Bracket[BondRuns]):
-    def __init__(
-        self,
-        problem: SpinProblem,
-        eps: float,
-        delta: float,
-        seed: Seed,
-        workers: Workers,
-        max_sweeps: int | None,
-    ) -> None:
+    def __init__(self, problem: SpinProblem, asked: Asked) -> None:
         if problem.q > _MOST_COLOURS:
             raise ValueError(f"q must be at most {_MOST_COLOURS} for a graph this large, not {problem.q:g}")
         each = -np.expm1(-np.atleast_1d(problem.rate()))
         p = float(each[0]) if (each == each[0]).all() else each
         # Contraction stays off: the proof needs starts that are exact.
-        draws = draws_of(
-            RandomCluster(problem.graph, p, problem.q), Options(0.0, max_sweeps=max_sweeps), seed
-        )
-        super().__init__(
-            BondRuns(draws, np.ones(_STRETCHES, np.int64), p, problem.q, 0.0), eps, delta, workers
-        )
+        starts = asked.starts._replace(eps=0.0)
+        draws = draws_of(RandomCluster(problem.graph, p, problem.q), starts, asked.seed)
+        super().__init__(BondRuns(draws, np.ones(_STRETCHES, np.int64), p, problem.q, 0.0), asked)
 
-    def estimate(self, known: float, progress: bool) -> Estimate:
+    def estimate(self, known: float) -> Estimate:
         """log Z, plus ``known``."""
         self._choose_tilt()
-        return Estimate(*self.summary(known, progress), False, "annealing", True)
+        return Estimate(*self.summary(known), False, "annealing", True)
 
     def _choose_tilt(self) -> None:
         """The tilt for which clusters + tilt * open edges, the rate of gain, varies least in the model.

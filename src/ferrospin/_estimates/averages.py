@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import chain
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from ferrospin import _checks
-from ferrospin._estimates.chains import Observable, check_options, run_chains, stacked, stay
+from ferrospin._estimates.chains import Observable, check_options, estimate_from, run_chains, stacked, stay
+from ferrospin._estimates.columns import packed, unpacked
 from ferrospin._estimates.overflow import warn_of_overflow
 from ferrospin._estimates.quantities import MOMENTS, OF_SPINS, Observables, Quantity
 from ferrospin._estimates.readings import chains_of
@@ -23,6 +23,7 @@ from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats, Groups, RareStates, Summary
 from ferrospin._statistics.tables import Estimates
+from ferrospin._storage.scans import Shapes
 
 
 def estimate(
@@ -108,9 +109,7 @@ def estimate(
     (-1.5, True)
     """
     table, size = Observables(model, observables, staggered), _checks.integer("size", size)
-    options = check_options(
-        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
-    )
+    options = check_options(size, delta, method, steps, rng, workers, max_sweeps, progress)
     job = chains_of(table, model, options, sweeps, update, dtype=dtype)
     usual = () if job.moves.on_bonds else OF_SPINS
     named = {name: each for name, each in table.quantities.items() if name not in (*usual, *table.functions)}
@@ -119,12 +118,12 @@ def estimate(
     with closing(run_chains(job, options)) as outcomes:
         first = next(outcomes)
         wanted = [MOMENTS] * bool(usual) + [each.needs for each in named.values()]
-        groups = {needs: Groups(size, _columns(first.tallied.readings, needs)[0]) for needs in wanted}
+        groups = {needs: Groups(size, packed(first.tallied.readings, needs)[0]) for needs in wanted}
         observed = {name: Groups(size, each[0]) for name, each in first.observed.items()}
         for (readings, kinds), values, *_ in chain([first], outcomes):
             surveys.extend(kinds)
             for needs, sums in groups.items():
-                sums.add(_columns(readings, needs))
+                sums.add(packed(readings, needs))
             for name, each in values.items():
                 observed[name].add(stacked(name, each, observed[name].shape))
 
@@ -138,12 +137,7 @@ def estimate(
         if dtype is None:  # last of all, so that the extra calls change no result
             spread = summaries[name][-1] * math.sqrt(size)
             warn_of_overflow(name, table.functions[name], first.first_start, first.observed[name][0], spread)
-    return Estimates({name: first.estimate(summary) for name, summary in summaries.items()})
-
-
-def _columns(readings: Mapping[str, Floats], names: Iterable[str]) -> Floats:
-    """Side by side, with a row for each chain."""
-    return np.hstack([readings[name].reshape(len(readings[name]), -1) for name in names])
+    return Estimates({name: estimate_from(summary, first.r_hat) for name, summary in summaries.items()})
 
 
 def _rare_states(surveys: list[Floats], measurements: int, stay: int) -> RareStates:
@@ -169,30 +163,10 @@ def _of_moments(table: Observables, groups: Groups, rare: RareStates, delta: flo
 
 
 def _of_readings(
-    quantity: Quantity, shapes: Mapping[str, tuple[int, ...]], groups: Groups, rare: RareStates, delta: float
+    quantity: Quantity, shapes: Shapes, groups: Groups, rare: RareStates, delta: float
 ) -> Summary:
     def of(columns: Floats) -> Floats:
-        found = quantity.of(unpacked(shapes, columns), None)
-        return found * abs(found) if quantity.is_root else found
+        return quantity.smoothed(quantity.of(unpacked(shapes, columns), None))
 
-    step = grains(quantity, shapes) * rare.stay / rare.measurements
-    summary = groups.bounded(of, step, *quantity.limits(None), delta)
-    return from_squares(summary) if quantity.is_root else summary
-
-
-def unpacked(shapes: Mapping[str, tuple[int, ...]], columns: NDArray[Any]) -> dict[str, NDArray[Any]]:
-    """Readings that lie side by side along the last axis."""
-    pieces = np.split(columns, np.cumsum([math.prod(shape) for shape in shapes.values()])[:-1], -1)
-    return {name: x.reshape(x.shape[:-1] + shapes[name]) for name, x in zip(shapes, pieces, strict=True)}
-
-
-def grains(quantity: Quantity, shapes: Mapping[str, tuple[int, ...]]) -> Floats:
-    """What the slightest change of a state does to each column of a quantity's readings."""
-    first, *others = map(math.prod, shapes.values())
-    return np.append(np.broadcast_to(np.ravel(quantity.grain), first), np.zeros(sum(others)))
-
-
-def from_squares(summary: Summary) -> Summary:
-    value, low, high, stderr = summary
-    value, low, high, stderr = np.sqrt([value, low, high, stderr**2 / (4 * value + stderr + 1e-300)])
-    return value, low, high, stderr
+    step = quantity.grains(shapes) * rare.stay / rare.measurements
+    return quantity.restored(groups.bounded(of, step, *quantity.limits(None), delta))

@@ -20,17 +20,19 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _limits
 from ferrospin._engines.kernels import BUDGET
+from ferrospin._engines.plan import Options
 from ferrospin._parallel.jobs import Steps, Workers, split
 from ferrospin._parallel.kernels import SILENT, Progress, closing
 from ferrospin._parallel.run import run_parts
 from ferrospin._sampling.draws import Draws
+from ferrospin._seeds import Seed
 from ferrospin._statistics.intervals import Floats
 
 _PILOT_PAIRS = 16
@@ -38,10 +40,27 @@ _MOST_GROWTH = 16  # of the runs' length, from one trial to the next
 _TRUSTED_GROWTH = 8  # how far a trial's prediction is believed
 _FEWEST_PAIRS = 8
 _SECONDS_PER_VISIT = 3e-9  # of an edge or a vertex; on the low side, since it decides a refusal
+ADVICE = "The cost goes as 1 / eps^2. Raise eps or workers"
+
+
+class Asked(NamedTuple):
+    """The arguments of ``log_partition``, once checked."""
+
+    eps: float
+    delta: float
+    starts: Options
+    seed: Seed
+    workers: Workers
+    progress: bool
+
+    @property
+    def slack(self) -> float:
+        """log(2 / delta), even where that ratio overflows."""
+        return math.log(2) - math.log(self.delta)
 
 
 @dataclass(frozen=True)
-class Runs:
+class RunPairs:
     """A `Job` whose units are pairs of runs. Its result's first axes are pair, direction and stretch."""
 
     draws: Draws  #: the falling runs' starts
@@ -64,27 +83,25 @@ class Runs:
         return 2 * moves * (graph.n + graph.m + 32) + self.draws.plan.cost + 4096
 
 
-R = TypeVar("R", bound=Runs)
+R = TypeVar("R", bound=RunPairs)
 
 
 class Bracket(Generic[R]):
     """One estimate in the making. No two pairs share a number, so all are independent."""
 
-    def __init__(self, runs: R, eps: float, delta: float, workers: Workers) -> None:
-        self._runs = runs
-        self._eps, self._workers, self._next = eps, workers, 0
-        self._slack = math.log(2) - math.log(delta)
+    def __init__(self, runs: R, asked: Asked) -> None:
+        self._runs, self._asked, self._next = runs, asked, 0
         # The half-width is gap / 2 + slack / pairs, where gap is the mean of B - A, and a run's length is
         # inversely proportional to the gap. So the cost is least when the two terms are equal.
-        self._gap = min(eps, 1.0)
-        self._planned = max(2 * self._slack / self._gap, _FEWEST_PAIRS)
+        self._gap = min(asked.eps, 1.0)
+        self._planned = max(2 * asked.slack / self._gap, _FEWEST_PAIRS)
         self._check_cost(1)
 
-    def summary(self, known: float, progress: bool) -> tuple[float, float, float, float]:
+    def summary(self, known: float) -> tuple[float, float, float, float]:
         """The value, low, high and standard error of log Z plus ``known``."""
         self._choose_steps()
         known += self._runs.log_lower_end()
-        with Progress(progress, round(self._planned), "pairs of runs") as bar:
+        with Progress(self._asked.progress, round(self._planned), "pairs of runs") as bar:
             low, high, stderr = self._narrow(bar)
         rounding = 4 * math.ulp(known)  # beside huge couplings, more than the interval's own width
         ends = known + (low - rounding), known + (high + rounding)
@@ -95,7 +112,7 @@ class Bracket(Generic[R]):
         self._next += count
         most = int(4 * BUDGET / runs.visits(float(runs.steps.sum())))
         parts = split(first, count, max(1, min(most, count // 8, runs.draws.part_size())))
-        with closing(run_parts(runs, parts, self._workers, progress)) as results:
+        with closing(run_parts(runs, parts, self._asked.workers, progress)) as results:
             for sums in results:
                 yield from sums
 
@@ -126,14 +143,13 @@ class Bracket(Generic[R]):
 
     def _check_cost(self, moves: float) -> None:
         seconds = self._planned * self._runs.visits(float(moves)) * _SECONDS_PER_VISIT
-        what = f"log_partition at eps={self._eps:g} is over {seconds:.2g} seconds of one core's work"
-        _limits.check_duration(
-            seconds, what, "The cost goes as 1 / eps^2. Raise eps or workers", self._workers
-        )
+        what = f"log_partition at eps={self._asked.eps:g} is over {seconds:.2g} seconds of one core's work"
+        _limits.check_duration(seconds, what, ADVICE, self._asked.workers)
 
     def _narrow(self, progress: Progress) -> tuple[float, float, float]:
         """Low, high and the standard error of their middle, for log Z less that of the path's lower end."""
         count, rising, falling, middle, squares = 0, 0.0, 0.0, 0.0, 0.0
+        slack = self._asked.slack
         while True:
             batch, before = math.ceil(self._planned * 1.5), falling - rising
             with closing(self._pairs(batch, progress)) as pairs:
@@ -143,8 +159,8 @@ class Bracket(Generic[R]):
                     surprise = (up + down) / 2 - middle
                     middle += surprise / count
                     squares += surprise**2 * (count - 1) / count
-                    low, high = (rising - self._slack) / count, (falling + self._slack) / count
-                    if high - low <= 2 * self._eps and count >= _FEWEST_PAIRS:
+                    low, high = (rising - slack) / count, (falling + slack) / count
+                    if high - low <= 2 * self._asked.eps and count >= _FEWEST_PAIRS:
                         return min(low, high), max(low, high), math.sqrt(squares / count / (count - 1))
             # The pilot was too hopeful. Longer runs dilute the gap of those already counted.
             shortfall = (falling - rising - before) / batch / self._gap

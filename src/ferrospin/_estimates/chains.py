@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ferrospin import _checks, _limits
-from ferrospin._engines import plan
 from ferrospin._engines.chains.moves import Moves
 from ferrospin._engines.kernels import BUDGET
+from ferrospin._engines.plan import Options
 from ferrospin._estimates.kernels import SWEEPS, Tally
 from ferrospin._models.model import Model
 from ferrospin._models.problem import SpinProblem
@@ -27,7 +27,7 @@ from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats
 
 METHODS = ("exact", "mcmc")
-_MOST_CHAINS = 2**47  # keeps the sums of cubes in `Pairs` within 64 bits
+_MOST_CHAINS = 2**47  # keeps the sums of cubes in `Counts` within 64 bits
 _MOST_HELD = 2**24  # bytes in the outcome of a part
 _MOST_OBSERVED = 256  # chains in a part, when a caller's observables may be large arrays
 
@@ -44,14 +44,16 @@ class Outcome(NamedTuple):
     first_start: NDArray[Any]
     r_hat: float | None  #: of the starts, unless they are exact
 
-    def estimate(self, summary: Iterable[Any]) -> Estimate:
-        """From the value, low, high and standard error of this part and all the others."""
-        value, low, high, stderr = summary
-        method = "independent chains" if self.r_hat is None else "mcmc"
-        return Estimate(value, low, high, stderr, False, method, False, r_hat=self.r_hat)
+
+def estimate_from(
+    summary: Iterable[Any], r_hat: float | None, method: str = "independent chains"
+) -> Estimate:
+    """From a value, low, high and standard error. Starts that have an ``r_hat`` were not exact."""
+    value, low, high, stderr = summary
+    return Estimate(value, low, high, stderr, False, method if r_hat is None else "mcmc", False, r_hat=r_hat)
 
 
-class Options(NamedTuple):
+class ChainOptions(NamedTuple):
     """The arguments that all averages share."""
 
     size: int | None
@@ -59,20 +61,27 @@ class Options(NamedTuple):
     seed: Seed
     workers: Workers
     progress: bool
-    starts: plan.Options
+    starts: Options
 
 
 def check_options(
-    size: int | None, delta: float, rng: RngLike, workers: Workers, progress: bool, **starts: Any
-) -> Options:
-    """``starts`` is for ``check_starts``."""
+    size: int | None,
+    delta: float,
+    method: str,
+    steps: int | None,
+    rng: RngLike,
+    workers: Workers,
+    max_sweeps: int | None,
+    progress: bool,
+) -> ChainOptions:
     if size is not None and (size := _checks.integer("size", size, 0, _MOST_CHAINS)) < 2:
         raise ValueError(f"size must be at least 2, not {size}: the interval comes from how chains differ")
-    delta, workers, checked = _checks.fraction("delta", delta), check_workers(workers), check_starts(**starts)
-    return Options(size, delta, draw_seed(rng), workers, bool(progress), checked)
+    delta, workers = _checks.fraction("delta", delta), check_workers(workers)
+    starts = check_starts(method, steps, max_sweeps)
+    return ChainOptions(size, delta, draw_seed(rng), workers, bool(progress), starts)
 
 
-def check_starts(method: str, steps: int | None, max_sweeps: int | None) -> plan.Options:
+def check_starts(method: str, steps: int | None, max_sweeps: int | None) -> Options:
     """How the starts of chains are drawn."""
     _checks.choice("method", method, METHODS)
     if method == "exact" and steps is not None:
@@ -80,7 +89,7 @@ def check_starts(method: str, steps: int | None, max_sweeps: int | None) -> plan
     if method == "mcmc" and max_sweeps is not None:
         raise ValueError("max_sweeps caps exact samples. For method='mcmc' pass steps=.")
     steps = None if steps is None else _checks.integer("steps", steps, 1)
-    return plan.Options(method=method, steps=steps, max_sweeps=_checks.max_sweeps(max_sweeps))
+    return Options(method=method, steps=steps, max_sweeps=_checks.max_sweeps(max_sweeps))
 
 
 def stay(problem: SpinProblem, sweeps: int) -> int:
@@ -118,7 +127,7 @@ class Chains:
         return split(0, size, most)
 
 
-def starts_of(model: Model, size: int, options: Options) -> Draws:
+def starts_of(model: Model, size: int, options: ChainOptions) -> Draws:
     # Contraction may change any start at all with a chance that is negligible beside delta.
     eps = min(1e-9, options.delta * 1e-4 / size)
     return draws_of(model, options.starts._replace(eps=eps), options.seed)
@@ -128,7 +137,7 @@ def chains_job(
     model: Model,
     moves: Moves,
     size: int,
-    options: Options,
+    options: ChainOptions,
     measure: Measure,
     sweeps: int = SWEEPS,
     held: int = 0,
@@ -141,7 +150,7 @@ def chains_job(
     return Chains(starts_of(model, size, options), moves, measure, sweeps, held, observables or {}, dtype)
 
 
-def run_chains(job: Chains, options: Options) -> Generator[Outcome, None, None]:
+def run_chains(job: Chains, options: ChainOptions) -> Generator[Outcome, None, None]:
     """Yield the outcome of each part, in order. Parts depend on ``workers``: combine them exactly."""
     size = options.size or 0
     with (

@@ -13,13 +13,11 @@ import numpy as np
 from ferrospin._engines.chains.ladder import knots_of
 from ferrospin._engines.chains.wiring import Wiring, wire
 from ferrospin._engines.kernels import BUDGET
-from ferrospin._engines.plan import Options
-from ferrospin._estimates.bracket import Bracket, Runs
+from ferrospin._estimates.bracket import Asked, Bracket, RunPairs
 from ferrospin._estimates.kernels import Cooling
 from ferrospin._models.model import Model, needing_spins, problem_of
-from ferrospin._parallel.jobs import Steps, Workers, uncounted
+from ferrospin._parallel.jobs import Steps, uncounted
 from ferrospin._sampling.choose import draws_of
-from ferrospin._seeds import Seed
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.intervals import Floats
 
@@ -27,7 +25,7 @@ _RISING = 2**63  # where the numbers of rising runs begin, clear of those of the
 
 
 @dataclass(frozen=True)
-class SpinRuns(Runs):
+class SpinRuns(RunPairs):
     """Its result has the sums of the excess."""
 
     wiring: Wiring
@@ -53,19 +51,10 @@ class SpinRuns(Runs):
         return len(self.wiring.free) * math.log(self.wiring.cost.shape[1])
 
 
-def cooled_log_partition(
-    model: Model,
-    log_floor: float,
-    starts: Options,
-    eps: float,
-    delta: float,
-    seed: Seed,
-    workers: Workers,
-    progress: bool,
-) -> Estimate:
+def cooled_log_partition(model: Model, log_floor: float, asked: Asked) -> Estimate:
     """``log_floor`` is the log weight that the problem's weights are relative to."""
     needing_spins(model, "method='mcmc'")
-    draws, wiring = draws_of(model, starts, seed), wire(problem_of(model))
+    draws, wiring = draws_of(model, asked.starts, asked.seed), wire(problem_of(model))
     knots = knots_of(wiring)
-    bracket = Bracket(SpinRuns(draws, np.ones(len(knots) - 1, np.int64), wiring, knots), eps, delta, workers)
-    return Estimate(*bracket.summary(log_floor, progress), False, "mcmc", False, r_hat=draws.plan.r_hat)
+    bracket = Bracket(SpinRuns(draws, np.ones(len(knots) - 1, np.int64), wiring, knots), asked)
+    return Estimate(*bracket.summary(log_floor), False, "mcmc", False, r_hat=draws.plan.r_hat)

@@ -1,6 +1,5 @@
 """A scan's observables as functions of the temperature."""
 
-import math
 from collections.abc import Callable, Iterable
 from functools import partial
 from numbers import Real
@@ -10,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._errors import warn
-from ferrospin._estimates.averages import from_squares, grains, unpacked
-from ferrospin._estimates.chains import stay
+from ferrospin._estimates.chains import estimate_from, stay
+from ferrospin._estimates.columns import unpacked, width
 from ferrospin._estimates.quantities import Observables, Quantity, own_quantity
 from ferrospin._estimates.reach import Reach
-from ferrospin._estimates.readings import _shapes as shapes_of
+from ferrospin._estimates.readings import shapes_of
 from ferrospin._models.model import lean_problem
 from ferrospin._statistics.estimate import Estimate
 from ferrospin._statistics.histograms import group_sizes
@@ -40,7 +39,7 @@ class UnknownObservable(KeyError, ValueError):
 
 
 class Curves:
-    """All of a scan but its front. Each method takes a flat array of temperatures."""
+    """The arithmetic behind a `Scan`. Each method takes a flat array of temperatures."""
 
     def __init__(self, runs: Runs) -> None:
         self.runs, self._count = runs, group_sizes(runs.size)
@@ -113,15 +112,13 @@ class Curves:
         return [(piece, self.values(name, piece, scalar=True)) for piece in pieces]
 
     def estimate(self, summary: Iterable[Any]) -> Estimate:
-        method = "reweighted chains" if self.runs.r_hat is None else "mcmc"
-        value, low, high, stderr = summary
-        return Estimate(value, low, high, stderr, False, method, False, r_hat=self.runs.r_hat)
+        return estimate_from(summary, self.runs.r_hat, "reweighted chains")
 
     def _made_of(self, name: str, scalar: bool) -> tuple[Quantity, dict[str, NDArray[np.intp]]]:
         """The quantity, and the histograms' columns for each of its readings."""
         quantity, shape = self.quantity(name), self.shape(name)
         shapes = self.runs.shapes[quantity.by]
-        columns = unpacked(shapes, np.arange(sum(map(math.prod, shapes.values()))))
+        columns = unpacked(shapes, np.arange(width(shapes)))
         if not (scalar and shape):
             return quantity, {reading: columns[reading] for reading in quantity.needs}
         periodic = quantity.needs == ("wrapping",) and quantity.limits(None)[1] > 0
@@ -141,7 +138,7 @@ class Curves:
             """By replicate. Two more rows allow for that share of ``visits`` to rare states, either way."""
             means = pool.means(reach.beta(at), columns)
             if visits:
-                change = grains(quantity, needed) * visits
+                change = quantity.grains(needed) * visits
                 means = np.concatenate([means, means[:1] + change, means[:1] - change])
             return quantity.of(unpacked(needed, means), at)
 
@@ -158,12 +155,10 @@ class Curves:
     def _values(self, quantity: Quantity, results: Callable[..., Floats], at: Floats) -> Summary:
         runs = self.runs
         visits = missed_visits(runs.delta) * stay(lean_problem(runs.model), runs.sweeps)
-        found = results(at, visits / (runs.size * runs.sweeps))
-        found = found * abs(found) if quantity.is_root else found
-        summary = bounded_interval(
-            found[0], found[1:-2], self._count, found[-2:], *quantity.limits(at), runs.delta
-        )
-        return from_squares(summary) if quantity.is_root else summary
+        found = quantity.smoothed(results(at, visits / (runs.size * runs.sweeps)))
+        plain, without, visited = found[0], found[1:-2], found[-2:]
+        summary = bounded_interval(plain, without, self._count, visited, *quantity.limits(at), runs.delta)
+        return quantity.restored(summary)
 
     def _slopes(self, quantity: Quantity, results: Callable[..., Floats], at: Floats) -> Summary:
         colder, hotter = np.split(results(np.concatenate([at * (1 - _STEP), at * (1 + _STEP)])), 2, axis=1)

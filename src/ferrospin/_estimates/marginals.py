@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from ferrospin import _limits
 from ferrospin._engines.chains.moves import Moves, moves_of
 from ferrospin._estimates.chains import (
-    Options,
+    ChainOptions,
     chains_job,
     check_options,
     counted,
+    estimate_from,
     run_chains,
     starts_of,
     stay,
@@ -77,14 +78,12 @@ def probabilities(
     array([0.422, 0.422, 0.155])
     """
     spins = needing_spins(model, "probabilities")
-    options = check_options(
-        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
-    )
+    options = check_options(size, delta, method, steps, rng, workers, max_sweeps, progress)
     values = (-1, 1) if spins.signed and not spins.binary else range(spins.q)
     return named(_probabilities(model, spins, options), model.graph.labels.__getitem__, values.__getitem__)
 
 
-def _probabilities(model: Model, spins: Spins, options: Options) -> Estimate:
+def _probabilities(model: Model, spins: Spins, options: ChainOptions) -> Estimate:
     problem, n, q = lean_problem(model), model.graph.n, spins.q
     _limits.OUTPUT.check(_BYTES_AN_ENTRY * n * q, f"the chances of {q:,} colours at each vertex take")
     if problem.is_symmetric() or n * (q - 1) == 0:
@@ -132,13 +131,11 @@ def marginals(
     array([1.   , 0.604, 0.365])
     """
     spins = needing_spins(model, "marginals")
-    options = check_options(
-        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
-    )
+    options = check_options(size, delta, method, steps, rng, workers, max_sweeps, progress)
     return named(_marginals(model, spins, options), model.graph.labels.__getitem__)
 
 
-def _marginals(model: Model, spins: Spins, options: Options) -> Estimate:
+def _marginals(model: Model, spins: Spins, options: ChainOptions) -> Estimate:
     problem, n = lean_problem(model), model.graph.n
     if spins.q == 1 or n == 0:
         return Estimate._exactly(np.ones(n), "constant")
@@ -187,9 +184,7 @@ def correlations(
     """
     q, problem, n = needing_spins(model, "correlations").q, lean_problem(model), model.graph.n
     ends = model.graph.edges if pairs is None else _check_pairs(model.graph, pairs)
-    options = check_options(
-        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
-    )
+    options = check_options(size, delta, method, steps, rng, workers, max_sweeps, progress)
     known = _known(problem, ends)
     if not np.isnan(known).any():
         found = Estimate._exactly(known, "constant")
@@ -205,7 +200,7 @@ def correlations(
     return named(_mapped(found, lambda flat: flat[place]), label, label)
 
 
-def _summed(model: Model, exactly: Callable[..., Floats | None], options: Options) -> Floats | None:
+def _summed(model: Model, exactly: Callable[..., Floats | None], options: ChainOptions) -> Floats | None:
     if options.starts.method != "exact":
         return None
     if has_many_pairs(model.graph) and lean_problem(model).pairs:
@@ -219,7 +214,7 @@ def _summed(model: Model, exactly: Callable[..., Floats | None], options: Option
     return chances
 
 
-def _correlate(model: Model, moves: Moves, pairs: NDArray[np.int32], options: Options) -> Estimate:
+def _correlate(model: Model, moves: Moves, pairs: NDArray[np.int32], options: ChainOptions) -> Estimate:
     problem = moves.problem
     known, q = _known(problem, pairs), int(problem.q)
     if not np.isnan(known).any():
@@ -233,7 +228,12 @@ def _correlate(model: Model, moves: Moves, pairs: NDArray[np.int32], options: Op
 
 
 def _sampled(
-    model: Model, moves: Moves, tally: Callable[..., Tally], least: Floats, most: Floats, options: Options
+    model: Model,
+    moves: Moves,
+    tally: Callable[..., Tally],
+    least: Floats,
+    most: Floats,
+    options: ChainOptions,
 ) -> Estimate:
     """The means of what a tally counts, each of which lies between its ``least`` and its ``most``."""
     if (size := options.size) is None:
@@ -248,8 +248,8 @@ def _sampled(
     with closing(run_chains(job, options)) as outcomes:
         for outcome in outcomes:
             sums += outcome.tallied
-    lasting = stay(moves.problem, SWEEPS)
-    return outcome.estimate(bounded_mean(sums, size, SWEEPS, lasting, least, most, options.delta))
+    summary = bounded_mean(sums, size, SWEEPS, stay(moves.problem, SWEEPS), least, most, options.delta)
+    return estimate_from(summary, outcome.r_hat)
 
 
 def _mapped(found: Estimate, change: Callable[[Floats], Floats], slope: float | None = None) -> Estimate:

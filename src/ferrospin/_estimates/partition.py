@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ferrospin import _checks
-from ferrospin._engines.plan import Options
 from ferrospin._engines.rejection.plan import relax
 from ferrospin._errors import NotFerromagneticError
 from ferrospin._estimates.acceptance import attempts_of, log_acceptance, samples_needed
 from ferrospin._estimates.annealing import Annealing
+from ferrospin._estimates.bracket import Asked
 from ferrospin._estimates.chains import check_starts
 from ferrospin._estimates.cooled import cooled_log_partition
 from ferrospin._exact.components import log_sum, sum_narrow_components
@@ -26,7 +25,7 @@ from ferrospin._parallel.run import check_workers
 from ferrospin._reduce.low_degree import sum_low_degrees
 from ferrospin._reduce.reduction import Reduction, Step
 from ferrospin._reduce.standard import standard_form
-from ferrospin._seeds import RngLike, Seed, draw_seed
+from ferrospin._seeds import RngLike, draw_seed
 from ferrospin._statistics.estimate import Estimate
 
 _EXACT = "elimination"
@@ -34,15 +33,6 @@ _LARGEST = 1e90  # of log Z: below the rates that `SpinProblem.in_rates` clips
 _MOST_CANCELLED = 1e6  # an exact value may be this much smaller than its terms
 #: What is summed exactly, in order, before the rest is annealed.
 _SUMS: tuple[Step, ...] = (sum_low_degrees, sum_narrow_components)
-
-
-class _Asked(NamedTuple):
-    eps: float
-    delta: float
-    seed: Seed
-    workers: Workers
-    max_sweeps: int | None
-    progress: bool
 
 
 def log_partition(
@@ -92,12 +82,10 @@ def log_partition(
     """
     model, workers = check_model(model), check_workers(workers)
     eps, delta = _checks.positive("eps", eps), _checks.fraction("delta", delta)
-    starts, seed = check_starts(method, steps, max_sweeps), draw_seed(rng)
+    starts = check_starts(method, steps, max_sweeps)
+    asked = Asked(eps, delta, starts, draw_seed(rng), workers, bool(progress))
     if method == "mcmc":
-        return cooled_log_partition(
-            model, _log_floor(model), starts, eps, delta, seed, workers, bool(progress)
-        )
-    asked = _Asked(eps, delta, seed, workers, starts.max_sweeps, bool(progress))
+        return cooled_log_partition(model, _log_floor(model), asked)
     (problem, *_), frustration = standard_form(model)
     if not frustration:
         return _of_ferromagnet(problem, _log_floor(model), asked)
@@ -109,26 +97,26 @@ def log_partition(
     return estimate
 
 
-def _of_ferromagnet(problem: SpinProblem, known: float, asked: _Asked) -> Estimate:
+def _of_ferromagnet(problem: SpinProblem, known: float, asked: Asked) -> Estimate:
     """``known`` plus a sum over bonds, in which the ghost's cluster has no choice of colour."""
     q, free = problem.q, problem._replace(fixed={})
     known -= len(problem.fixed) * math.log(q)
     core, _, known, _ = Reduction(free, log_factor=known).then(*_SUMS if q > 1 else ())
     if q == 1 or core.graph.m == 0:
         return Estimate._exactly(known + core.graph.n * math.log(q), _EXACT)
-    return Annealing(core, *asked[:-1]).estimate(known, asked.progress)
+    return Annealing(core, asked).estimate(known)
 
 
-def _by_rejection(model: Model, problem: SpinProblem, asked: _Asked) -> Estimate | None:
+def _by_rejection(model: Model, problem: SpinProblem, asked: Asked) -> Estimate | None:
     """The ferromagnet and the chance of acceptance each get half of the error."""
     if isinstance(relaxed := relax(problem), str):
         return None
-    half = asked._replace(eps=asked.eps / 2, delta=asked.delta / 2)
-    draws = attempts_of(model, Options(max_sweeps=asked.max_sweeps), asked.seed)
-    if (count := samples_needed(draws, half.eps, half.delta, asked.workers)) is None:
+    half = asked._replace(eps=asked.eps / 2, delta=max(asked.delta / 2, math.ulp(0.0)))
+    draws = attempts_of(model, asked.starts, asked.seed)
+    if (count := samples_needed(draws, half)) is None:
         return None
     whole = _of_ferromagnet(relaxed.ferromagnet, _log_floor(model) + relaxed.log_factor, half)
-    share, stderr = log_acceptance(draws, count, asked.workers, asked.progress)
+    share, stderr = log_acceptance(draws, count, asked)
     ends = whole.low + share - half.eps, whole.high + share + half.eps
     return Estimate(whole.value + share, *ends, math.hypot(whole.stderr, stderr), False, "rejection", True)
 

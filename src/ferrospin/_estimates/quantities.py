@@ -17,7 +17,8 @@ from ferrospin._estimates.chains import Observable
 from ferrospin._graph.geometry import Lattice
 from ferrospin._models.model import Model, Spins, needing_spins, spins_of
 from ferrospin._reduce.standard import ferromagnet
-from ferrospin._statistics.intervals import Floats
+from ferrospin._statistics.intervals import Floats, Summary
+from ferrospin._storage.scans import Shapes
 
 Means: TypeAlias = Mapping[str, Floats]
 
@@ -41,6 +42,22 @@ class Quantity(NamedTuple):
     by: str = "energy"  #: or "bonds": how its readings are weighted at another temperature
     grain: Any = 0.0  #: what one bond, or a flip of two spins, can do to the first reading
     is_root: bool = False  #: its square is smooth near 0, and it is not
+
+    def grains(self, shapes: Shapes) -> Floats:
+        """What the slightest change of a state does to each column of its readings."""
+        first, *others = map(math.prod, shapes.values())
+        return np.append(np.broadcast_to(np.ravel(self.grain), first), np.zeros(sum(others)))
+
+    def smoothed(self, values: Floats) -> Floats:
+        """What an interval is found for: its values, or the signed squares of a root."""
+        return values * abs(values) if self.is_root else values
+
+    def restored(self, summary: Summary) -> Summary:
+        """Its own summary, from that of the smoothed values."""
+        value, low, high, stderr = summary
+        if self.is_root:
+            value, low, high, stderr = np.sqrt([value, low, high, stderr**2 / (4 * value + stderr + 1e-300)])
+        return value, low, high, stderr
 
 
 def own_reading(name: str) -> str:

@@ -32,7 +32,7 @@ class Stretch(NamedTuple):
     def next_run(self, hotter: bool) -> float:
         """A temperature beyond one end, at which a run would still overlap."""
         run, end = (self.runs[-1], self.high) if hotter else (self.runs[0], self.low)
-        return rounded(end * ((end / run) ** 2 if end != run else 1.1 if hotter else 0.9), run)
+        return _rounded(end * ((end / run) ** 2 if end != run else 1.1 if hotter else 0.9), run)
 
 
 class Reach:
@@ -51,10 +51,8 @@ class Reach:
         order = np.argsort(temperatures)
         runs, temperatures = [runs[k] for k in order], temperatures[order]
         self.beta, self.is_pooled = beta or np.zeros_like, beta is not None
-        betas, halfway = (
-            self.beta(temperatures),
-            [0, *(temperatures[:-1] / 2 + temperatures[1:] / 2), math.inf],
-        )
+        betas = self.beta(temperatures)
+        halfway = [0, *(temperatures[:-1] / 2 + temperatures[1:] / 2), math.inf]
         self.stretches = []
         for part in linked(runs, betas) if beta else (slice(k, k + 1) for k in range(len(runs))):
             pool, own = Pool(runs[part], betas[part], jump), temperatures[part]
@@ -66,7 +64,7 @@ class Reach:
 
     def _furthest(self, pool: Pool, run: float, factors: Floats) -> float:
         reached = np.logical_and.accumulate(pool.reaches(self.beta(run * factors))).sum()
-        return rounded(run * factors[reached - 1], run) if reached else run
+        return _rounded(run * factors[reached - 1], run) if reached else run
 
     def holds(self, temperatures: Floats) -> NDArray[np.bool_]:
         lows = np.array([*(stretch.low for stretch in self.stretches), math.inf])
@@ -99,13 +97,13 @@ class Reach:
     def missing(self, low: float, high: float) -> list[float]:
         """A temperature in each gap between ``low`` and ``high``."""
         gaps = [(cold, hot) for cold, hot in pairwise(self.stretches) if low <= cold.high < high]
-        return [rounded(cold.high / 2 + hot.low / 2, cold.runs[-1]) for cold, hot in gaps]
+        return [_rounded(cold.high / 2 + hot.low / 2, cold.runs[-1]) for cold, hot in gaps]
 
     def __str__(self) -> str:
         return ", ".join(f"{stretch.low:.10g} to {stretch.high:.10g}" for stretch in self.stretches)
 
 
-def rounded(temperature: float, origin: float) -> float:
+def _rounded(temperature: float, origin: float) -> float:
     """To the second digit of its distance from ``origin``."""
     distance = abs(temperature - origin)
     return round(float(temperature), 1 - math.floor(math.log10(distance))) if distance else origin

@@ -13,7 +13,8 @@ from numpy.typing import DTypeLike, NDArray
 from ferrospin import _checks, _limits
 from ferrospin._engines.chains.moves import UPDATES, Moves, most_efficient, moves_of
 from ferrospin._engines.kernels import BUDGET
-from ferrospin._estimates.chains import Chains, Observable, Options, chains_job, observe, stacked
+from ferrospin._estimates.chains import ChainOptions, Chains, Observable, chains_job, observe, stacked
+from ferrospin._estimates.columns import width
 from ferrospin._estimates.kernels import KINDS, Readings
 from ferrospin._estimates.quantities import MOMENTS, TOTALS, Observables, own_reading
 from ferrospin._estimates.spectrum import Spectrum, correlation_shape
@@ -22,6 +23,7 @@ from ferrospin._parallel.jobs import Steps
 from ferrospin._sampling.tables import as_type
 from ferrospin._seeds import Seed
 from ferrospin._statistics.intervals import Floats
+from ferrospin._storage.scans import Shapes
 
 _MOST_SWEEPS = 2**40
 _CHAINS_A_SURVEY = 16  # listing a state's flips costs several sweeps
@@ -41,7 +43,7 @@ class Meter:
     """Takes the readings of some chains. It can be pickled."""
 
     model: Model
-    shapes: Mapping[str, tuple[int, ...]]  #: of the readings that are wanted, but for a caller's
+    shapes: Shapes  #: of the readings that are wanted, but for a caller's
     sweeps: int
     series: bool
     surveyed: int  #: how many chains, from the first
@@ -149,7 +151,7 @@ def _put_excesses(excesses: Floats, arrays: Mapping[str, Floats]) -> None:
 def chains_of(
     table: Observables,
     model: Model,
-    options: Options,
+    options: ChainOptions,
     sweeps: int,
     update: str = "auto",
     series: bool = False,
@@ -162,8 +164,8 @@ def chains_of(
     """
     sweeps = _checks.integer("sweeps", sweeps, 1, _MOST_SWEEPS)
     _checks.choice("update", update, UPDATES)
-    spins, size, shapes = spins_of(model), options.size or 0, _shapes(table, model)
-    held = 8 * (sum(map(math.prod, shapes.values())) + len(MOMENTS) + len(table.functions))
+    spins, size, shapes = spins_of(model), options.size or 0, shapes_of(table, model)
+    held = 8 * (width(shapes) + len(MOMENTS) + len(table.functions))
     held *= sweeps if series else 1
     _limits.OUTPUT.check(held * (1 if series else _COPIES), f"measuring {', '.join(table.quantities)} needs")
     # The spins that are hardest to hold, or a bond.
@@ -183,9 +185,9 @@ def chains_of(
     return chains_job(model, moves, size, options, meter, sweeps, held, on_starts, kind)
 
 
-def _shapes(table: Observables, model: Model) -> dict[str, tuple[int, ...]]:
+def shapes_of(table: Observables, model: Model) -> Shapes:
     """Those of the built-in readings that the table needs."""
-    known: dict[str, tuple[int, ...]] = dict.fromkeys((*MOMENTS, *TOTALS), ())
+    known: Shapes = dict.fromkeys((*MOMENTS, *TOTALS), ())
     known["sizes"] = (model.graph.n + 1,)
     if lattice := model.graph._lattice:
         known.update(correlation_function=correlation_shape(lattice), structure_factor=lattice.sides)

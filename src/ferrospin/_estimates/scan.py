@@ -13,6 +13,7 @@ from ferrospin._engines.chains.moves import moves_of
 from ferrospin._errors import NotCoalescedError
 from ferrospin._estimates.averages import estimate
 from ferrospin._estimates.chains import Observable, Outcome, check_options, observe, stacked
+from ferrospin._estimates.columns import packed, width
 from ferrospin._estimates.overflow import warn_of_overflow
 from ferrospin._estimates.quantities import Observables, own_reading
 from ferrospin._estimates.readings import chains_of
@@ -86,9 +87,7 @@ def temperature_scan(
     for name in table.functions:
         if not isinstance(name, str):
             raise TypeError(f"the names of a scan's observables must be strings, not {name!r}")
-    options = check_options(
-        size, delta, rng, workers, progress, method=method, steps=steps, max_sweeps=max_sweeps
-    )
+    options = check_options(size, delta, method, steps, rng, workers, max_sweeps, progress)
     chains = size * len(temperatures)
     what = f"size={size} at {len(temperatures)} temperatures asks for {chains * sweeps:,} sweeps"
     seconds = chains * sweeps * moves_of(model).seconds()
@@ -129,8 +128,7 @@ class _Record:
             for name in self._table.functions:
                 stacked(name, [readings[own_reading(name)][0, 0]], self.shapes["energy"][own_reading(name)])
             for by, shapes in self.shapes.items():
-                levels = readings[_LEVELS[by]].ravel()
-                rows = np.hstack([readings[name].reshape(len(levels), -1) for name in shapes])
+                levels, rows = readings[_LEVELS[by]].ravel(), packed(readings, shapes, axes=2)
                 binners[by] = binners.get(by) or Binner(self._size, self._sweeps, rows[0])
                 binners[by].add(levels, rows)
         for by, binner in binners.items():
@@ -142,8 +140,8 @@ class _Record:
         for quantity in self._table.quantities.values():
             shapes = {name: outcome.tallied.readings[name].shape[2:] for name in quantity.needs}
             self.shapes.setdefault(quantity.by, {}).update(shapes)
-        widths = (sum(map(math.prod, shapes.values())) for shapes in self.shapes.values())
-        entries = self._runs * sum(math.prod(table_shape(self._size, width)) for width in widths)
+        tables = (table_shape(self._size, width(shapes)) for shapes in self.shapes.values())
+        entries = self._runs * sum(map(math.prod, tables))
         _limits.OUTPUT.check(8 * entries, f"the histograms of {', '.join(self._table.quantities)} may need")
         return outcome
 

@@ -72,10 +72,8 @@ class Reweighted(Mapping[str, Estimate]):
         for name, suffix, values in self._columns():
             if name + suffix in variables:
                 raise ValueError(f"two variables would be named {name + suffix!r}. Rename your observable.")
-            variables[name + suffix] = (
-                ("temperature", *(f"{name}_{k}" for k in range(values.ndim - 1))),
-                values,
-            )
+            axes = (f"{name}_{k}" for k in range(values.ndim - 1))
+            variables[name + suffix] = ("temperature", *axes), values
         return xarray.Dataset(variables, {"temperature": self._temperatures.flatten()}, self._notes())
 
     def _columns(self) -> Iterator[tuple[str, str, Floats]]:

@@ -31,10 +31,11 @@ class Data(NamedTuple):
 
 
 def read(data: Any, graph: Any, q: int | None) -> Data:
-    q, binary = None if q is None else _checks.integer("q", q, 2, _MOST_COLOURS), False
+    binary = False
     if isinstance(data := _unwrapped(data), Samples):
         spins = needing_spins(data.model, "fit")
-        q, binary = q or (None if spins.signed else spins.q), spins.binary
+        q, binary = spins.q if q is None and not spins.signed else q, spins.binary
+    q = None if q is None else _checks.integer("q", q, 2, _MOST_COLOURS)
     if (table := as_table(data)) is not None and len(set(table.names)) < len(table.names):
         raise ValueError(f"data has more than one column named {max(table.names, key=table.names.count)!r}")
     try:

@@ -33,7 +33,7 @@ class Family:
         self.ends, self.weights = _simplified(graph)
         self.m, self.channels = len(self.ends), q or 1
         #: Of the models. A loop, or one of two parallel edges, cannot have a coupling of its own.
-        self.graph = graph if couplings == "shared" or self.m == graph.m else self.on(self.ends, graph)
+        self.graph = graph if couplings == "shared" or self.m == graph.m else with_pairs(self.ends, graph)
         #: The channels that have a field, their number, and the number of vertices that have their own.
         self.free = slice(1 if q else 0, self.channels if fields else 0)
         self.width = len(range(self.channels)[self.free])
@@ -45,11 +45,6 @@ class Family:
         self._shared = self._matrix(self.weights) if couplings == "shared" else None
         self._latest: tuple[Array, Array] = np.empty(0), np.empty(0)
         self._strengths = self._at_vertices(np.abs(self.weights))
-
-    @staticmethod
-    def on(ends: NDArray[np.int32], graph: Graph) -> Graph:
-        """Other edges on the same vertices."""
-        return adopt(np.ascontiguousarray(ends), graph.n, labels=graph._labels)  # type: ignore[arg-type]
 
     def by_pair(self, parameters: Array) -> Array:
         """The coupling of each pair."""
@@ -145,6 +140,11 @@ class Family:
     def _matrix(self, couplings: Array) -> Any:
         matrix = sparse.csr_array((couplings[self.pair], self.neighbour, self.first_arc), (self.n, self.n))
         return matrix.toarray() if self.dense else matrix
+
+
+def with_pairs(ends: NDArray[np.int32], graph: Graph) -> Graph:
+    """Other edges on the same vertices."""
+    return adopt(np.ascontiguousarray(ends), graph.n, labels=graph._labels)  # type: ignore[arg-type]
 
 
 def _times(matrix: Any, features: Array) -> Array:

@@ -83,7 +83,8 @@ def fit(
         raise ValueError('sparse=True selects among couplings="each", and cannot go with couplings="shared"')
     delta, seed, workers = _checks.fraction("delta", delta), draw_seed(rng), check_workers(workers)
     _extras.require("scipy", "fit")
-    from ferrospin._fitting.routes import Asked, Running, fitted
+    from ferrospin._fitting.routes import Asked, fitted
+    from ferrospin._fitting.task import Running
 
     rows, asked = read(data, graph, q), Asked(couplings, fields, method, penalty, bool(sparse), delta)
     with Progress(bool(progress), None, "steps") as bar:

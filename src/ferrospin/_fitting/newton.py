@@ -23,7 +23,7 @@ _MOST_STEPS, _MOST_HALVINGS, _MOST_PRODUCTS = 100, 30, 250
 _FORCING = 0.03  # the share of the gradient that a step by conjugate gradients may leave
 _NO_GAIN = 1e-4  # in the log-likelihood of all the data
 _LONG, _IDLE_STEPS = 0.1, 3  # so many steps of that reach with no gain show that there is no minimum
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 
 
 class Point(NamedTuple):
@@ -63,7 +63,7 @@ def minimise(objective: Objective, start: Array, task: Task, tolerance: float) -
         length, before = min(1.0, (4 + task.family.reach(at).max()) / reach), height(point, at)
         for _ in range(_MOST_HALVINGS):
             point = objective(trial := at + length * step)
-            if height(point, trial) <= before + 1e-4 * length * slope + _ROUNDING * (abs(before) + len(at)):
+            if height(point, trial) <= before + 1e-4 * length * slope + ROUNDING * (abs(before) + len(at)):
                 break
             length /= 2
         else:
@@ -81,7 +81,7 @@ def newton_step(point: Point, at: Array, task: Task) -> tuple[Array, float]:
 
         def product(vector: Array) -> Any:
             change = basis @ vector
-            return back @ (curvature(change) + task.ridge * change) + _ROUNDING * vector
+            return back @ (curvature(change) + task.ridge * change) + ROUNDING * vector
 
         operator = LinearOperator(basis.shape, product, dtype=np.float64)
         with np.errstate(all="ignore"):
@@ -89,7 +89,7 @@ def newton_step(point: Point, at: Array, task: Task) -> tuple[Array, float]:
             step = basis @ cg(operator, -(back @ gradient), **options)[0]
     else:
         try:
-            step = -linalg.cho_solve(_factor(curvature, task.ridge + _ROUNDING * task.scales), gradient)
+            step = -linalg.cho_solve(_factor(curvature, task.ridge + ROUNDING * task.scales), gradient)
         except linalg.LinAlgError:
             step = np.zeros_like(at)
     if not -np.inf < gradient @ step < 0:  # rounding has spoilt the curvature

@@ -76,10 +76,8 @@ class PseudoLikelihood:
     def _product(self, spreads: list[Array], change: Array) -> Array:
         couplings, fields = (part.astype(spreads[0].dtype) for part in self._family.linear(change))
         pulls = (self._family.pull(couplings, fields, block) for block in self._rough)
-        return (
-            self._family.total(zip(map(self._curved, spreads, pulls), self._rough, strict=True), 1)
-            / self._rows
-        )
+        curved = map(self._curved, spreads, pulls)
+        return self._family.total(zip(curved, self._rough, strict=True), 1) / self._rows
 
 
 def _decorrelation(family: Family, blocks: list[Array]) -> Any:
@@ -91,10 +89,8 @@ def _decorrelation(family: Family, blocks: list[Array]) -> Any:
     n, m, (u, v) = family.n, family.m, family.ends.T
     if family.couplings == "shared" or 4 * m < n * n or n < 16:
         return None
-    rows, squares = (
-        sum(b.shape[2] for b in blocks),
-        sum(b.reshape(n, -1) @ b.reshape(n, -1).T for b in blocks),
-    )
+    rows = sum(b.shape[2] for b in blocks)
+    squares = sum(b.reshape(n, -1) @ b.reshape(n, -1).T for b in blocks)
     sums = sum(b.sum(axis=2, dtype=np.float64) for b in blocks) * (family.fields == "each")
     covariance = squares - sums @ np.transpose(sums) / rows + np.eye(n)
     sizes, axes = np.linalg.eigh(covariance / np.sqrt(np.outer(*[np.diag(covariance)] * 2)))

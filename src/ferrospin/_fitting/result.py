@@ -153,5 +153,4 @@ def _entries(estimate: Estimate) -> Iterator[list[float]]:
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
         return f"{cell:.4f}" if cell == 0 or abs(cell) >= 1e-3 else f"{cell:.2e}"
-    text = "" if cell is None else str(cell)
-    return text if text.isprintable() else ascii(text)[1:-1]
+    return "" if cell is None else str(cell)

@@ -12,7 +12,7 @@ from ferrospin import _limits
 from ferrospin._errors import NotCoalescedError, warn
 from ferrospin._fitting import divergence
 from ferrospin._fitting.data import Data
-from ferrospin._fitting.family import Array, Family
+from ferrospin._fitting.family import Array, Family, with_pairs
 from ferrospin._fitting.newton import Unbounded
 from ferrospin._fitting.pseudo import by_pseudo_likelihood
 from ferrospin._fitting.result import Fit
@@ -24,8 +24,6 @@ from ferrospin._fitting.task import MOST_PARAMETERS, Running, Solution, Task
 from ferrospin._graph.graph import Graph
 from ferrospin._models.ising import Ising
 from ferrospin._statistics.estimate import Estimate
-
-__all__ = ["Asked", "Running", "fitted"]
 
 _BYTES_PER_FEATURE, _BYTES_PER_EDGE = 48, 400
 _CHEAP_SUM = 2**31  # in budget units: what a fit by pseudo-likelihood spends on its log-likelihood
@@ -45,7 +43,7 @@ def fitted(data: Data, asked: Asked, running: Running) -> Fit:
     task = _task(data, data.graph, asked, running)
     divergence.check_fields(task, data.binary)
     if asked.sparse and task.family.m:
-        task = _task(data, Family.on(task.family.ends[select(task)], data.graph), asked, running)
+        task = _task(data, with_pairs(task.family.ends[select(task)], data.graph), asked, running)
     divergence.check_couplings(task, data.binary)
     family, exact, pseudo = task.family, exact_objective(task), asked.method == "pseudolikelihood"
     try:

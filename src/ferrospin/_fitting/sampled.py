@@ -14,7 +14,7 @@ from scipy.linalg.blas import dsyrk
 
 from ferrospin import _limits
 from ferrospin._fitting.family import Array
-from ferrospin._fitting.newton import inverse, minimise, newton_step
+from ferrospin._fitting.newton import ROUNDING, inverse, minimise, newton_step
 from ferrospin._fitting.pool import FEW, Pool
 from ferrospin._fitting.pseudo import TOLERANCE, PseudoLikelihood, first_guess
 from ferrospin._fitting.supply import NoSamples, Supply
@@ -44,7 +44,7 @@ class _Approach:
         task, reach, point = self._task, self._task.family.reach, pool.point(origin, one_phase=True)
         step, gradient = newton_step(point, origin, task)[0], point.gradient + task.ridge * origin
         if (origin + step)[-1] * self._side < 0:
-            curvature = np.asarray(point.curvature())[0, 0] + task.ridge + 1e-13 * task.scales[0]
+            curvature = np.asarray(point.curvature())[0, 0] + task.ridge + ROUNDING * task.scales[0]
             step = np.array([-gradient[0] / curvature, -origin[1]])
         if far := bool(gradient @ step < -_FAR):
             self._limit = reach(self._last).max() / 2 if gradient @ self._last > 0 else 1.5 * self._limit

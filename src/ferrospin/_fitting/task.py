@@ -52,15 +52,13 @@ class Task:
         """
         family, (u, v) = self.family, self.family.ends.T
         even = np.full((family.n, family.channels), 1 / family.q if family.q else 0.0)
-        means = even.copy()
+        means = even
         if family.fields == "each":
-            means = (sum(block.sum(axis=2) for block in family.features(self.states)) + even) / (
-                self.rows + 1
-            )
+            sums = sum(block.sum(axis=2) for block in family.features(self.states))
+            means = (sums + even) / (self.rows + 1)
         spread = means * (1 - means) if family.q else 1 - means**2
-        by_pair = (spread[u] * spread[v]).sum(axis=1) * (
-            family.weights if family.couplings == "shared" else 1
-        )
+        weights = family.weights if family.couplings == "shared" else 1
+        by_pair = (spread[u] * spread[v]).sum(axis=1) * weights
         scales = sparse.diags_array((family.join(by_pair, spread) + self.ridge) ** -0.5)
         if family.fields != "each":
             return scales.tocsr()

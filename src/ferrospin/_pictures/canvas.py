@@ -70,8 +70,8 @@ def paint(
 def arrange(graph: Graph, positions: Any, one_layer: bool = False) -> Arrangement:
     """A plane lattice keeps its true positions, and with ``one_layer`` so does the first layer of any."""
     if positions is None and graph._lattice and (one_layer or len(graph._lattice.sides) == 2):
-        return Arrangement(*plane.dots_and_lines(graph), True)
-    points = points_of(graph, positions)
+        return Arrangement(*plane.dots(graph), *plane.lines(graph), True)
+    points = _points_of(graph, positions)
     return Arrangement(np.arange(graph.n), points, points[graph.edges], np.arange(graph.m), False)
 
 
@@ -79,17 +79,16 @@ def _dots_alone(graph: Graph, positions: Any) -> Arrangement:
     """A complete graph's vertices fill a disc, like the seeds of a sunflower."""
     shown, to_scale = np.arange(graph.n), positions is None and graph._lattice is not None
     if to_scale:
-        shown = shown[plane.first_layer(graph)]
-        points = plane.flattened(graph.positions)[shown]
+        shown, points = plane.dots(graph)
     elif positions is None:
         seeds = np.sqrt(shown + 0.5) * np.exp(1j * math.pi * (3 - math.sqrt(5)) * shown)
         points = np.column_stack([seeds.real, seeds.imag])
     else:
-        points = points_of(graph, positions)
+        points = _points_of(graph, positions)
     return Arrangement(shown, points, np.empty((0, 2, 2)), shown[:0], to_scale)
 
 
-def points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:
+def _points_of(graph: Graph, positions: Any) -> NDArray[np.float64]:
     if positions is None:
         return derived(graph, layout)
     points = np.asarray(values.points("positions", positions, graph), np.float64)

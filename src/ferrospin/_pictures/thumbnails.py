@@ -50,8 +50,7 @@ def _pixels(graph: Graph) -> NDArray[np.intp]:
 
 def _discs(graph: Graph) -> NDArray[np.intp]:
     """Likewise, with a disc at each true position, and -1 between them."""
-    shown = np.flatnonzero(plane.first_layer(graph))
-    points = plane.flattened(graph.positions)[shown]
+    shown, points = plane.dots(graph)
     points -= points.min(axis=0)
     scale = _scale(points.max() + 1)
     reach = int(radius := max(0.48 * scale, 0.5))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._statistics.intervals import Floats
+from ferrospin._statistics.intervals import Floats, even_shares
 
 _MOST_GROUPS = 32
 _LEVELS, _LEVELS_IF_WIDE, _WIDE = 128, 48, 256
@@ -40,8 +40,7 @@ class Histogram(NamedTuple):
 
 def group_sizes(chains: int) -> NDArray[np.int64]:
     """How many consecutive chains go to each group of the jackknife."""
-    groups = min(chains, _MOST_GROUPS)
-    return np.asarray(chains // groups + (np.arange(groups) < chains % groups), np.int64)
+    return even_shares(chains, min(chains, _MOST_GROUPS))
 
 
 def table_shape(chains: int, columns: int) -> tuple[int, int, int]:
@@ -82,12 +81,8 @@ class Binner:
 
     def _deposit(self, x: Floats, rows: Floats) -> None:
         low, high, levels = float(x.min()), float(x.max()), self._sums.shape[1]
-        if (
-            not (self._lowest + 1) * self._spacing
-            <= low
-            <= high
-            < (self._lowest + levels - 3) * self._spacing
-        ):
+        bottom, top = (self._lowest + 1) * self._spacing, (self._lowest + levels - 3) * self._spacing
+        if not bottom <= low <= high < top:
             old = self.histogram()
             low, high = old.levels.min(initial=low), old.levels.max(initial=high)
             least = max((high - low) / (levels - 8), high * 2.0**-30, self._spacing, 1e-200)

@@ -18,6 +18,11 @@ _MOST_GROUPS, _FEWEST_GROUPS, _MOST_SUMS = 256, 32, 2**21
 _UNDERCOUNT = 2  # rare states may be this many times as likely as those that were listed
 
 
+def even_shares(size: int, groups: int) -> NDArray[np.int64]:
+    """How many of ``size`` values each group gets, if they are dealt in turn."""
+    return np.asarray(size // groups + (np.arange(groups) < size % groups), np.int64)
+
+
 class RareStates(NamedTuple):
     """Kinds of state that the measurements may have met too seldom to show their variance."""
 
@@ -70,7 +75,7 @@ class Groups:
 
         ``ranges`` has the least and the greatest possible value of each mean, and ``limits`` of each result.
         """
-        means, (least, most) = self._first + self._sums.sum(axis=0) / self._added, limits.T
+        means, (least, most) = self._means(), limits.T
         with np.errstate(all="ignore"):
             plain, (value, stderr, skew) = of(means), _jackknife(*self._replicates(of))
             # Where a function is flat, the error is of second order: its bias times a squared normal.
@@ -90,16 +95,17 @@ class Groups:
         self, of: Callable[[Floats], Floats], step: Floats, least: ArrayLike, most: ArrayLike, delta: float
     ) -> Summary:
         """A function of the means that has limits. One visit to a rare state moves the means by ``step``."""
-        means, missed = self._first + self._sums.sum(axis=0) / self._added, missed_visits(delta) * step
+        means, missed = self._means(), missed_visits(delta) * step
         with np.errstate(all="ignore"):
             visited = of(means + missed), of(means - missed)
             return bounded_interval(*self._replicates(of), visited, least, most, delta)
 
+    def _means(self) -> Floats:
+        return np.asarray(self._first + self._sums.sum(axis=0) / self._added)
+
     def _replicates(self, of: Callable[[Floats], Floats]) -> tuple[Floats, Floats, NDArray[np.int64]]:
-        size, groups, total = self._added, len(self._sums), self._sums.sum(axis=0)
-        count = size // groups + (np.arange(groups) < size % groups)
-        without = of(self._first + ((total - self._sums).T / (size - count)).T)
-        return of(self._first + total / size), without, count
+        count, others = even_shares(self._added, len(self._sums)), self._sums.sum(axis=0) - self._sums
+        return of(self._means()), of(self._first + (others.T / (self._added - count)).T), count
 
 
 def jackknife_interval(whole: Floats, without: Floats, count: NDArray[np.int64], delta: float) -> Summary:

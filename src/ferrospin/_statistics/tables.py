@@ -72,6 +72,7 @@ def as_html(estimates: Mapping[str, Estimate]) -> str:
 
 def text_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
     """The first row is the heading, and the first ``names`` columns are no numbers."""
+    rows = _printable(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = (
         [*map(str.ljust, row[:names], widths), *map(str.rjust, row[names:], widths[names:])] for row in rows
@@ -81,6 +82,7 @@ def text_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
 
 def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> str:
     """Likewise."""
+    rows = _printable(rows)
     forms = ['<th style="text-align: left">{}</th>'] * names + ["<td>{}</td>"] * (len(rows[0]) - names)
     head = "".join(f"<th>{escape(heading)}</th>" for heading in rows[0])
     body = "".join(f"<tr>{''.join(map(str.format, forms, map(escape, row)))}</tr>" for row in rows[1:])
@@ -88,6 +90,11 @@ def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> s
     # The classes keep a notebook from reading a name between dollar signs as a formula.
     table = '<table class="tex2jax_ignore mathjax_ignore">'
     return f"{table}{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _printable(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """With control characters spelt out, so that a label can neither break a row nor command a terminal."""
+    return [["".join(c if c.isprintable() else ascii(c)[1:-1] for c in cell) for cell in row] for row in rows]
 
 
 def _shown(size: int) -> Sequence[int]:
