@@ -133,6 +133,7 @@ def test_wrong_arguments_are_named(tmp_path):
         ({"format": "xlsx"}, ValueError, "format must be one of"),
         ({"duplicates": "first"}, ValueError, "duplicates must be one of"),
         ({"weight": True}, TypeError, "weight must be"),
+        ({"index_column": 0}, TypeError, "index_column must be True or False"),
     ]:
         with pytest.raises(kind, match=message):
             read(TEXT, **options)

@@ -74,6 +74,8 @@ def read_graph(
         raise TypeError(f"weight must be a name, a column's number or None, not {weight!r}")
     if not isinstance(labels, str | None) or not isinstance(comments, str | None):
         raise TypeError(f"labels and comments must be strings or None, not {labels!r} and {comments!r}")
+    if not isinstance(index_column, bool):  # to pandas, 0 would mean that the first column is one
+        raise TypeError(f"index_column must be True or False, not {index_column!r}")
     weight = None if weight is None else str(weight)
     return read_with_format(path, Options(format, duplicates, weight, labels, comments, index_column))[0]
 
