@@ -22,7 +22,6 @@ class Elements:
         self._numbers: dict[str, int] = {}
         self._attributes: dict[str, str] = {}  # of the nodes
         self._naming = ""  # the one that gave their names
-        self._most = _limits.VERTICES.value
 
     def add_node(self, key: str, attributes: dict[str, str], usual: Sequence[str], line: int) -> None:
         """Its name is under the first of ``usual`` that it has, unless the caller has chosen."""
@@ -32,8 +31,7 @@ class Elements:
         naming = next(filter(attributes.__contains__, usual), "") if chosen == "auto" else chosen or ""
         self.nodes[key], self._naming = attributes.get(naming), naming or self._naming
         self._attributes |= attributes
-        if len(self.nodes) > self._most:
-            self.source.check(_limits.VERTICES, len(self.nodes), "the file has at least", line)
+        self.source.check(_limits.VERTICES, len(self.nodes), "the file has at least", line)
 
     def add_edge(self, source: str, target: str, attributes: dict[str, str], line: int) -> None:
         u, v = (self._numbers.setdefault(end, len(self._numbers)) for end in (source, target))

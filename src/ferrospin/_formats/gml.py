@@ -14,7 +14,6 @@ _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#.*|[^\s\[\]"]+')
 
 def parse(source: Source) -> Elements:
     elements = Elements(source)
-    deepest = _limits.NESTING.value
     path: list[str] = []  # the keys of the open lists
     settings: dict[str, str] = {}
     values: dict[str, str] = {}  # of the open node or edge
@@ -31,8 +30,7 @@ def parse(source: Source) -> Elements:
             raise source.error(f"expected a key and its value, but found {shown(key)}. Correct the file.")
         if value == "[":
             path.append(key.lower())
-            if len(path) > deepest:
-                source.check(_limits.NESTING, len(path), "the lists are nested")
+            source.check(_limits.NESTING, len(path), "the lists are nested")
             if len(path) == 2:
                 values, start = {}, source.line
             graphs += path == ["graph"]
@@ -81,15 +79,14 @@ def _tokens(source: Source) -> Iterator[str]:
 
 def _close_string(source: Source, opening: str) -> tuple[str, str]:
     """A string that runs over several lines, and what follows it on the last."""
-    start, parts, size, longest = source.line, [opening], 0, _limits.LINE.value
+    start, parts, size = source.line, [opening], 0
     for text in source:
         part, quote, rest = text.partition('"')
         parts.append(part + quote)
         if quote:
             return "\n".join(parts), rest
         size += len(part) + 64  # what a line costs in memory
-        if size > longest:
-            source.check(_limits.LINE, size, "the string takes at least", start)
+        source.check(_limits.LINE, size, "the string takes at least", start)
     raise source.error("the string that starts here is not closed. The file may be cut short.", start)
 
 

@@ -1,6 +1,5 @@
 """GraphML, through expat. Entities are refused, so nothing expands and nothing outside the file is read."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -11,6 +10,7 @@ from ferrospin import _limits
 from ferrospin._formats.duplicates import Repeats
 from ferrospin._formats.elements import Elements
 from ferrospin._formats.source import Source, shown
+from ferrospin._formats.stream import transcode
 
 _ENCODING = re.compile(rb"""<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
 _DRAWING = "nodegraphics"  # of yEd, whose only text is the node's name
@@ -39,7 +39,6 @@ class _Reader:
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._graphs = self._unbroken = 0
         self._directed, self._edges_have_ids = False, True
-        self._deepest = _limits.NESTING.value
         self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start
@@ -73,13 +72,9 @@ class _Reader:
         self._source.line = first.count(b"\n", 0, len(first) - len(start))
         match = None if self._source.stream.transcoded else _ENCODING.match(start)
         encoding = match[1].decode() if match else "utf-8"
-        if encoding.lower().startswith("utf"):  # a real UTF-16 file has been transcoded
-            yield from chain([start], chunks)
-            return
-        try:
-            b" ".decode(encoding, "ignore")  # refuses the codecs that are not for text
-            for text in codecs.iterdecode(chain([start], chunks), encoding):
-                yield text.encode()
+        chunks = chain([start], chunks)
+        try:  # a real UTF-16 file has been transcoded already
+            yield from chunks if encoding.lower().startswith("utf") else transcode(chunks, encoding)
         except (LookupError, UnicodeError) as error:
             cause = f"the file is not in the encoding that it declares ({error}). Save it as UTF-8."
             raise self._source.error(cause, 1) from None
@@ -105,8 +100,7 @@ class _Reader:
                 raise self._source.error("a second graph starts here. Put each in a file of its own.", line)
             self._directed |= attributes.get("edgedefault") == "directed"
         self._open.append(Open(tag, attributes, line, {}))
-        if len(self._open) > self._deepest:
-            self._source.check(_limits.NESTING, len(self._open), "the elements are nested", line)
+        self._source.check(_limits.NESTING, len(self._open), "the elements are nested", line)
         self._pass(tag)
 
     def _end(self, _: str) -> None:

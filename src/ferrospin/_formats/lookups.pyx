@@ -132,28 +132,19 @@ def _number_by_hashing(const id_t[::1] ids, int bits, vertex_t[::1] numbers):
 
 
 cdef sorted_distinct(ids):
-    """Sorts a slice at a time first, for as long as that spares the last sort many repeats."""
-    found = np.empty(len(ids), np.int64)
-    cdef Py_ssize_t start, count = 0
-    for start in range(0, len(ids), 2 * SLICE):
-        piece = ids[start:start + 2 * SLICE]
-        found[count:count + len(piece)] = piece
-        count += squeeze(found[count:count + len(piece)]) if 4 * count <= 3 * start else len(piece)
-        PyErr_CheckSignals()
-    found.resize(squeeze(found[:count]), refcheck=False)
-    return found
-
-
-cdef Py_ssize_t squeeze(array) except -1:
-    """Moves the distinct values to the front, ascending, and counts them."""
-    array.sort()
-    cdef int64_t[::1] values = array
+    """Repeats are squeezed out in place, so this takes one copy of the ids."""
+    found = ids.astype(np.int64)
+    found.sort()
+    PyErr_CheckSignals()
+    cdef int64_t[::1] values = found
     cdef Py_ssize_t i, last = 0
     with nogil:
         for i in range(1, values.shape[0]):
             last += values[i] != values[last]
             values[last] = values[i]
-    return last + 1
+    values = None
+    found.resize(last + 1, refcheck=False)
+    return found
 
 
 def _rank_by_search(const id_t[::1] ids, const int64_t[::1] distinct, uint64_t span, vertex_t[::1] ranks):

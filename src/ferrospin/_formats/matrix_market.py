@@ -52,13 +52,12 @@ def _size(source: Source, width: int) -> tuple[int, int]:
     commented: tuple[int, list[int]] | None = None
     cells: list[str] = []
     for text in source:
-        cells = text.replace("%", " ").split()
-        if not text.lstrip().startswith("%"):
-            if cells:
-                break
-        elif len(cells) == 3 and all(cell.isdigit() and whole(cell) is not None for cell in cells):
-            commented = source.line, [int(cell) for cell in cells]
-        cells = []
+        words = text.replace("%", " ").split()
+        if _cells(text):
+            cells = words
+            break
+        if len(words) == 3 and all(word.isdigit() and whole(word) is not None for word in words):
+            commented = source.line, [int(word) for word in words]
     if commented and width == 3 and not _is_size_line(source, cells, commented[1]):
         source.rewind(commented[0])
         a, b, c = commented[1]

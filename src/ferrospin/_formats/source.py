@@ -7,6 +7,7 @@ of them, or the block's end; ``line`` counts the lines before that place, so it 
 import os
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from ferrospin import _limits
@@ -39,6 +40,7 @@ class Source:
         self.or_unweighted = ", or pass weight=None" if options.weight and not options.as_values else ""
         self.warnings: list[str] = []
         self.guessed_encoding = False
+        self._most = cache(lambda limit: limit.value)  # the environment is too slow to ask at each element
         self.rewind()
 
     def rewind(self, line: int = 0) -> None:
@@ -77,12 +79,10 @@ class Source:
 
     def warn(self, cause: str, line: int | None = None) -> None:
         """Notes a doubt, which is passed on if the file is read to its end."""
-        message = str(self.error(cause, line))
-        if message not in self.warnings:
-            self.warnings.append(message)
+        self.warnings.append(str(self.error(cause, line)))
 
     def check(self, limit: _limits.Limit, amount: int, what: str, line: int | None = None) -> None:
-        if amount > limit.value:
+        if amount > self._most(limit):
             raise self.error(limit.refusal(amount, what), line)
 
     def _whole_lines(self) -> Iterator[bytes]:
@@ -118,7 +118,7 @@ def open_source(file: File, options: Options) -> Iterator[Source]:
             yield source
         except Unreadable as error:
             raise source.error(str(error), 0) from None
-    for message in source.warnings:
+    for message in dict.fromkeys(source.warnings):  # some rows are read twice
         warn(message)
 
 

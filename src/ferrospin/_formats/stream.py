@@ -9,6 +9,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Any
 
 from ferrospin import _limits
@@ -93,18 +94,11 @@ class Stream:
         if foreign := recognise(chunk, BINARY):
             raise Unreadable(f"the file is {foreign}.")
         encoding = recognise(chunk, _WIDE)
-        if encoding is None:
-            self.transcoded |= chunk.startswith(codecs.BOM_UTF8)
-            yield chunk.removeprefix(codecs.BOM_UTF8)
-            yield from chunks
-            return
-        self.transcoded = True
-        decoder = codecs.getincrementaldecoder(encoding)()
+        self.transcoded |= bool(encoding) or chunk.startswith(codecs.BOM_UTF8)
+        chunks = transcode(chain([chunk], chunks), encoding) if encoding else chain([chunk], chunks)
         try:
-            yield decoder.decode(chunk).removeprefix("\ufeff").encode()
-            for chunk in chunks:
-                yield decoder.decode(chunk).encode()
-            decoder.decode(b"", final=True)
+            yield next(chunks, b"").removeprefix(codecs.BOM_UTF8)
+            yield from chunks
         except UnicodeError as error:
             raise Unreadable(f"the file starts as {encoding}, but is damaged ({error}).") from None
 
@@ -127,6 +121,11 @@ class Stream:
                 what = f"the file expands over {_limits.EXPANSION} times, to at least"
                 raise Unreadable(limit.refusal(excess, what))
         self._measured = True
+
+
+def transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    b" ".decode(encoding, "ignore")  # refuses the codecs that are not for text
+    return map(str.encode, codecs.iterdecode(chunks, encoding))
 
 
 class _Cursor:

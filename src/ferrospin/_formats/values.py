@@ -53,28 +53,27 @@ def _reader(path: File, graph: Graph, item: Item, paired: bool = False) -> Itera
     marks = {"#", "%"} - {label[:1] for label in graph.labels if isinstance(label, str)}
     options = Options(weight=None, comments="auto" if len(marks) == 2 else "".join(marks))
     with open_source(path, options) as source:
-        yield _Reader(source, graph, item, paired)
+        reader = _Reader(source, graph, item, paired)
+        yield reader
+        reader.reals.finish()
 
 
 class _Reader:
     def __init__(self, source: Source, graph: Graph, item: Item, paired: bool) -> None:
         self._source, self._graph, self._item, self._size = source, graph, item, count_of(graph, item)
         self._body = self._find_body(paired)
-        self._reals = Reals(source, self._body.table.separator)
+        self.reals = Reals(source, self._body.table.separator)
 
     def read(self, quantity: str | None) -> NDArray[np.float64]:
         body, of_vertices = self._body, self._item == "vertex"
-        body.table.rewind(body.start)
         across = body.rows[0].cells if len(body.rows) == 1 else []
         if len(across) == self._size > 1 + of_vertices and all(map(is_number, across)):
-            values = np.array(list(map(self._reals.read, across)))
+            values = np.array(list(map(self.reals.read, across)))
             if of_vertices and len(body.names) == self._size and self._are_vertices(body.names):
-                values = self._placed(list(map(self._label, body.names)), values, [body.line] * self._size)
-        else:
-            keys, column = self._columns(quantity)
-            values = self._by_label(keys, column) if keys else self._in_order(column)
-        self._reals.finish()
-        return values
+                return self._placed(list(map(self._label, body.names)), values, [body.line] * self._size)
+            return values
+        keys, column = self._columns(quantity)
+        return self._by_label(keys, column) if keys else self._in_order(column)
 
     def read_named(self) -> dict[Hashable, float]:
         body = self._body
@@ -83,17 +82,13 @@ class _Reader:
             raise body.error("expected rows with the label of a vertex and its value.")
         # A row that lacks its value looks like a title, and would leave its vertex free.
         above = [row.cells[columns[0] :][:1] for row in body.table.rows[: body.start]]
-        body.table.rewind(
-            next((k for k, cell in enumerate(above) if cell and self._are_vertices(cell)), body.start)
-        )
-        keys, values, lines = self._rows(columns, [column])
+        start = next((k for k, cell in enumerate(above) if cell and self._are_vertices(cell)), body.start)
+        keys, values, lines = self._rows(start, columns, [column])
         places = self._places(keys, values, lines)
-        self._reals.finish()
         return {self._graph.labels[place]: row[0] for place, row in zip(places, values, strict=True)}
 
     def read_colours(self, q: int) -> NDArray[np.float64]:
         body = self._body = self._under_colours(q)
-        body.table.rewind(body.start)
         first, columns = body.width - q, list(range(max(body.width - q, 0), body.width))
         indexed = first == 2 and counts(body.cells(0))
         if first not in (0, 1) and not indexed:
@@ -108,8 +103,7 @@ class _Reader:
         if set(colours) == set(range(q)):
             columns = [columns[colours.index(colour)] for colour in range(q)]
         keys = self._keys(list(range(first)), first, 1)
-        labels, values, lines = self._rows(keys, columns)
-        self._reals.finish()
+        labels, values, lines = self._rows(body.start, keys, columns)
         if keys and labels:
             return self._placed(labels, values, lines)
         if len(values) != self._size:
@@ -120,24 +114,20 @@ class _Reader:
 
     def _under_colours(self, q: int) -> Body:
         """A header that numbers the colours looks like a row. Its other cells, or the count of rows, tell."""
-        body = self._body
-        for place, row in enumerate(body.table.rows[:20]):
-            if len(row.cells) >= q and counts(sorted(row.cells[-q:], key=lambda cell: whole(cell) or 0)):
-                if len(row.cells) > q:
-                    is_header = not self._are_vertices([row.cells[-q - 1]]) and not is_number(
-                        row.cells[-q - 1]
-                    )
-                else:
-                    is_header = place == body.start and (
-                        body.width > q or self._count_rows() == self._size + 1
-                    )
-                if is_header and place <= body.start:
-                    return Body(body.table, place + 1, row)
+        body, table = self._body, self._body.table
+        for place, row in enumerate(table.rows[: min(20, body.start + 1)]):
+            before, colours = row.cells[:-q], row.cells[-q:]
+            if len(colours) < q or not counts(sorted(colours, key=lambda cell: whole(cell) or 0)):
+                continue
+            if before and not self._are_vertices(before[-1:]) and not is_number(before[-1]):
+                return Body(table, place + 1, row)
+            if not before and place == body.start and (body.width > q or self._has_spare_row()):
+                return Body(table, place + 1, row)
         return body
 
-    def _count_rows(self) -> int:
+    def _has_spare_row(self) -> bool:
         self._body.table.rewind(self._body.start)
-        return sum(map(bool, map(self._body.table.cells, self._source)))
+        return sum(map(bool, map(self._body.table.cells, self._source))) == self._size + 1
 
     def _label(self, cell: str) -> Hashable:
         return whole(cell) if find_vertex(self._graph, whole(cell)) is not None else cell
@@ -218,7 +208,8 @@ class _Reader:
         def split(text: str) -> list[str]:
             return [cell if k == column else "0" for k, cell in enumerate(body.table.cells(text))]
 
-        for numbers, widths, lines in self._reals.rows(split):
+        body.table.rewind(body.start)
+        for numbers, widths, lines in self.reals.rows(split):
             if (wrong := (widths > 0) & ((widths <= column) | (widths > body.width))).any():
                 raise self._misshapen(widths[wrong][0], int(lines[wrong][0]))
             parts.append(numbers[(widths.cumsum() - widths)[widths > 0] + column])
@@ -233,23 +224,24 @@ class _Reader:
         return np.concatenate(parts)[found - size :]
 
     def _rows(
-        self, columns: list[int], wanted: list[int]
+        self, start: int, columns: list[int], wanted: list[int]
     ) -> tuple[list[Hashable], list[list[float]], list[int]]:
-        """Of each row: the key in ``columns``, the numbers in ``wanted``, and its line."""
+        """Of each row from ``start``: the key in ``columns``, the numbers in ``wanted``, and its line."""
         body, keys, values, lines = self._body, [], [], []
         if len(columns) == 1 and body.header and self._are_vertices([body.name(columns[0])]):
-            body.table.rewind(body.start - 1)  # it is no header, but a row with a slip in it
+            start = body.start - 1  # it is no header, but a row with a slip in it
+        body.table.rewind(start)
         for cells in filter(None, map(body.table.cells, self._source)):
             if not max(columns + wanted) < len(cells) <= body.width:
                 raise self._misshapen(len(cells), self._source.line)
             key = [self._label(cells[k]) for k in columns[:2]] + [whole(cells[k]) for k in columns[2:]]
             keys.append(key[0] if len(key) == 1 else tuple(key))
-            values.append([self._reals.read(cells[k]) for k in wanted])
+            values.append([self.reals.read(cells[k]) for k in wanted])
             lines.append(self._source.line)
         return keys, values, lines
 
     def _by_label(self, columns: list[int], column: int) -> NDArray[np.float64]:
-        body, (keys, rows, lines) = self._body, self._rows(columns, [column])
+        body, (keys, rows, lines) = self._body, self._rows(self._body.start, columns, [column])
         placed = self._placed(keys, [row[0] for row in rows], lines)
         name, weights = body.name(column), self._graph.weights
         if name == self._graph._origin.weight and weights is not None and np.array_equal(placed, weights):
