@@ -10,13 +10,7 @@ from numpy.typing import NDArray
 from ferrospin import _checks, _limits
 from ferrospin._graph import libraries
 from ferrospin._graph.attributes import read_attribute
-from ferrospin._graph.labelled import (
-    Labelled,
-    by_site,
-    has_sites,
-    in_order,
-    labels_of,
-)
+from ferrospin._graph.labelled import Labelled, by_site, has_sites, in_order, labels_of
 from ferrospin._graph.labels import name_of
 from ferrospin._graph.tables import Table, as_table, is_instance
 from ferrospin._graph.values import Values

@@ -68,7 +68,7 @@ def write(
 
 
 def read_header(archive: Archive) -> Header:
-    """It has a list of ``features``, all known, even in version 1."""
+    """It has ``features``, all known, even in version 1."""
     header = read_document(archive, "header") if "header" in archive else None
     if not isinstance(header, dict) or header.get("format") != _FORMAT:
         raise ValueError("it is not a file of ferrospin samples. numpy.load reads other .npz files.")
@@ -78,7 +78,10 @@ def read_header(archive: Archive) -> Header:
             f"it has format version {version}, and ferrospin {__version__} reads up to {_VERSION}. {_UPGRADE}"
         )
     # Before anything else, since a feature may change what the other keys mean.
-    header["features"] = _check_features(header.get("features")) if version > 1 else []
+    header["features"] = check_names("features", header.get("features")) if version > 1 else ()
+    for name in header["features"]:
+        if name not in FEATURES:
+            raise ValueError(f"it uses {name!r:.60}, which ferrospin {__version__} cannot read. {_UPGRADE}")
     # No checksum covers a zip file's index, so damage there could hide an optional array.
     for name in need(header, "arrays")[0]:
         if name not in archive:
@@ -96,10 +99,7 @@ def need(header: object, *keys: str) -> list[Any]:
     return [header[key] for key in keys]
 
 
-def _check_features(features: object) -> list[str]:
-    if not isinstance(features, list) or not all(isinstance(name, str) for name in features):
-        raise ValueError(f"features must be a list of names, not {features!r:.60}")
-    for name in features:
-        if name not in FEATURES:
-            raise ValueError(f"it uses {name!r:.60}, which ferrospin {__version__} cannot read. {_UPGRADE}")
-    return features
+def check_names(key: str, names: object) -> tuple[str, ...]:
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise ValueError(f"{key} must be a list of names, not {names!r:.60}")
+    return tuple(names)

@@ -10,7 +10,7 @@ from ferrospin._models.model import Model
 from ferrospin._statistics.histograms import Histogram, group_sizes, table_shape
 from ferrospin._statistics.intervals import Floats
 from ferrospin._storage.archive import Archive
-from ferrospin._storage.header import Header, Stored, need
+from ferrospin._storage.header import Header, Stored, check_names, need
 from ferrospin._storage.models import read_model, stored_model
 
 Shapes: TypeAlias = dict[str, tuple[int, ...]]
@@ -68,12 +68,9 @@ def read_runs(archive: Archive, header: Header) -> Runs:
         for by, each in shapes.items()
     }
     r_hat = float(archive.read("r_hat", np.float64, ())) if "r_hat" in archive else None
-    delta, unit, model = (
-        _checks.fraction("delta", delta),
-        _checks.positive("unit", unit),
-        read_model(archive, header),
-    )
-    names = _names("named", named), _names("own", own)
+    delta, unit = _checks.fraction("delta", delta), _checks.positive("unit", unit)
+    model = read_model(archive, header)
+    names = check_names("named", named), check_names("own", own)
     return Runs(model, temperatures, size, sweeps, delta, staggered, unit, *names, shapes, histograms, r_hat)
 
 
@@ -103,12 +100,6 @@ def positive_temperatures(name: str, given: Any) -> Floats:
         _checks.positive(name, wrong)
     array.flags.writeable = False
     return array
-
-
-def _names(key: str, names: Any) -> tuple[str, ...]:
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
-        raise ValueError(f"{key} must be a list of names, not {names!r:.60}")
-    return tuple(names)
 
 
 def _shapes(listed: Any) -> Shapes:
