@@ -1,11 +1,14 @@
 """Rejection against enumeration and the closed form of an antiperiodic torus."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.special import logsumexp
 
 import ferrospin as fs
-from ferrospin._estimates import partition
+from ferrospin._engines.plan import Options
+from ferrospin._estimates import acceptance, partition
 from support.enumeration import all_states, codes, spin_codes
 from support.fit import fits, mean_fits
 from support.seams import antiperiodic
@@ -59,6 +62,11 @@ def test_an_antiperiodic_torus_has_the_energy_of_the_closed_form():
 def test_insisting_where_it_cannot_serve_says_why(model, reason):
     with pytest.raises(ValueError, match=f"engine='rejection' cannot serve: .*{reason}"):
         fs.sample(model, engine="rejection")
+
+
+def test_the_count_of_attempts_can_go_to_another_process():
+    job = acceptance.attempts_of(MODELS["a frustrated cycle"](1.0), Options(), (1, 2))
+    assert np.array_equal(pickle.loads(pickle.dumps(job)).collect(0, 50).work, job.collect(0, 50).work)
 
 
 @pytest.mark.parametrize("name", MODELS)

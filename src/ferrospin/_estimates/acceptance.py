@@ -24,11 +24,11 @@ _SECONDS_PER_UPDATE = 2e-9  # on the low side, since it decides a refusal
 _LONG = 120  # seconds
 
 
-def attempts_of(model: Model, options: Options, seed: Seed, engine: str = "rejection") -> Draws:
+def attempts_of(model: Model, options: Options, seed: Seed, *_: object) -> Draws:
     """Samples whose ``work`` is their number of attempts, for a model that can be relaxed."""
     plan = plan_rejection(standard_form(model).reduction, options, AttemptCount)
     assert not isinstance(plan, str)
-    return Draws(model, spins_of(model), options, seed, options.method, engine, plan, "", attempts_of)
+    return Draws(model, spins_of(model), options, seed, options.method, "rejection", plan, "", attempts_of)
 
 
 def samples_needed(draws: Draws, asked: Asked) -> int | None:
