@@ -1,11 +1,15 @@
 """An engine, or a reduction for one, is a row of the table."""
 
 import math
+import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 import ferrospin as fs
+from ferrospin._engines.plan import Options
 from ferrospin._graph.graph import adopt
 from ferrospin._reduce.reduction import Reduction
 from ferrospin._sampling import choose
@@ -36,3 +40,19 @@ def test_a_lift_can_draw_the_vertices_that_were_summed_out(error, monkeypatch):
     assert fits(spin_codes(samples.spins), ising_chances(5, EDGES, COUPLING)) == (error == 1)
     assert np.array_equal(fs.sample(model, 9, rng=1, start=70, workers=2).spins, samples.spins[70:79])
     assert fs.sample(fs.Ising(EDGES, coupling=-0.1)).method == "exact-single-spin"
+
+
+@pytest.mark.parametrize(("q", "doubtful"), [(2, False), (3, True)])
+def test_another_process_blames_a_first_order_transition_only_where_the_caller_would(q, doubtful):
+    job = choose.draws_of(fs.Potts(fs.lattice((8, 8)), q, coupling=1), Options(max_sweeps=1), (1, 2))
+    for copy in job, pickle.loads(pickle.dumps(job)):
+        with pytest.raises(fs.NotCoalescedError) as caught:
+            copy.collect(0, 20)
+        assert ("first order" in str(caught.value)) == doubtful
+
+
+def test_a_ferromagnet_loads_no_other_engine():
+    script = "import sys, ferrospin as fs; fs.sample(fs.Ising([(0, 1)], coupling=1)); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120).split()
+    assert "ferrospin._engines.bonds" in loaded
+    assert not {f"ferrospin.{name}" for name in ("_exact", "_statistics", "_sampling.race")} & {*loaded}

@@ -50,5 +50,10 @@ class Row(NamedTuple):
     #: For how many sweeps its pilot goes on, if no engine is quick. ``None`` if its cost is known beforehand.
     patience: Callable[[Graph], int] | None = None
 
+    def is_asked_for(self, options: Options, but: str | None = None) -> bool:
+        """The row called ``but`` is asked for only by name."""
+        named = self.name != but if options.engine is None else self.name in options.engine.split("+")
+        return named and self.method == options.method and options.scan in self.scans
+
     def serves(self, options: Options, frustration: str) -> bool:
         return not frustration if self.bonds else not options.bonds

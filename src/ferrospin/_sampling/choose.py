@@ -1,29 +1,29 @@
 """The table of engines, and the way from a model and options to its samples."""
 
-from collections.abc import Iterator
 from functools import partial
+from importlib import import_module
+from typing import Any
 
 from ferrospin import _checks
 from ferrospin._engines.bonds import plan_bonds
-from ferrospin._engines.chains.mcmc import plan_mcmc
 from ferrospin._engines.kernels import Arrivals, RandomScan, SweepScan, is_weak
-from ferrospin._engines.paper.set_steps import plan_glauber, plan_jerrum_sinclair
-from ferrospin._engines.plan import Options, Plan, Planner, Row
-from ferrospin._engines.rejection.plan import plan_rejection
-from ferrospin._engines.spins.plans import plan_blocks, plan_single_spins, surely_quick
+from ferrospin._engines.plan import Options, Planner, Row
 from ferrospin._errors import NotFerromagneticError
-from ferrospin._exact.plan import plan_elimination
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.unstored import Unstored
 from ferrospin._models.model import Model, prepared, spins_of
 from ferrospin._models.problem import SpinProblem
-from ferrospin._reduce.reduction import Reduction
 from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling.draws import Draws
-from ferrospin._sampling.race import plan_named, quickest
 from ferrospin._seeds import Seed
 
 SCANS = ("sweep", "random")
+_SPINS, _PAPER = "_engines.spins.plans", "_engines.paper.set_steps"
+
+
+def _found_in(module: str, name: str) -> Any:
+    """A function whose module is imported at its first call, since most programs need only one engine."""
+    return lambda *arguments: getattr(import_module(f"ferrospin.{module}"), name)(*arguments)
 
 
 def _second_order(problem: SpinProblem) -> bool:
@@ -32,7 +32,7 @@ def _second_order(problem: SpinProblem) -> bool:
 
 def _proven_quick(problem: SpinProblem) -> bool:
     """On few edges a pilot costs less than the proof."""
-    return problem.graph.m > 2000 and surely_quick(problem)
+    return problem.graph.m > 2000 and _found_in(_SPINS, "surely_quick")(problem)
 
 
 def _bond_sweeps(graph: Graph) -> int:
@@ -56,13 +56,13 @@ ENGINES = (
         _second_order,
         _bond_sweeps,
     ),
-    Row("single-spin", plan_single_spins, quick=_proven_quick, patience=_spin_sweeps),
-    Row("blocks", plan_blocks, patience=_spin_sweeps),
-    Row("rejection", plan_rejection, patience=lambda _: 0),
-    Row("elimination", plan_elimination),
-    Row("mcmc", plan_mcmc, "mcmc", SCANS),
-    Row("glauber", plan_glauber, "glauber", SCANS, bonds=True),
-    Row("jerrum-sinclair", plan_jerrum_sinclair, "jerrum-sinclair", SCANS, bonds=True),
+    Row("single-spin", _found_in(_SPINS, "plan_single_spins"), quick=_proven_quick, patience=_spin_sweeps),
+    Row("blocks", _found_in(_SPINS, "plan_blocks"), patience=_spin_sweeps),
+    Row("rejection", _found_in("_engines.rejection.plan", "plan_rejection"), patience=lambda _: 0),
+    Row("elimination", _found_in("_exact.plan", "plan_elimination")),
+    Row("mcmc", _found_in("_engines.chains.mcmc", "plan_mcmc"), "mcmc", SCANS),
+    Row("glauber", _found_in(_PAPER, "plan_glauber"), "glauber", SCANS, bonds=True),
+    Row("jerrum-sinclair", _found_in(_PAPER, "plan_jerrum_sinclair"), "jerrum-sinclair", SCANS, bonds=True),
 )
 METHODS = tuple(dict.fromkeys(row.method for row in ENGINES))
 
@@ -82,56 +82,39 @@ def draws_of(
 
         if chosen := plan_unstored(model, options, tried=engine is not None):
             return Draws(model, spins, options, seed, "exact", *chosen, draws_of)
-    standard = standard_form(model)
-    frustration = standard.frustration
-    slower = None if engine else _slower_on_bonds(standard.reduction.problem)
-    for first in _asked_for(options, slower):
-        if first.serves(options, frustration):
+    reduction, frustration = standard = standard_form(model)
+    # These two run the same chains, so they need no race.
+    slower = None if engine else "sweep" if is_weak(reduction.problem) else "arrivals"
+    for first in ENGINES:
+        if first.is_asked_for(options, slower) and first.serves(options, frustration):
             break
     else:
         raise _refusal(options, frustration)
-    sure = first.patience is None or (first.bonds and first.quick(standard.reduction.problem))
-    if engine is None and sure and options.engine in (None, first.name):
-        engine, cause, plan = first.name, "", first.plan(standard.reduction, options)
+    quick = first.patience is None or (first.bonds and first.quick(reduction.problem))
+    sure = quick and options.engine in (None, first.name)
+    cause = "" if sure else _cause(frustration, options)
+    if sure and engine is None:
+        engine, plan = first.name, first.plan(reduction, options)
     else:
-        rows, cause = [*map(_planning_once, _asked_for(options, slower))], _cause(frustration, options)
-        known = prepared(model, _choices)
-        if engine is None and (engine := known.get(options)) is None:
-            engine = known[options] = quickest(rows, standard, options, cause)
-        plan = (remake or partial(plan_named, engine, rows))(standard.reduction, options)
+        from ferrospin._sampling.race import plan_named, quickest
+
+        rows, known, winning = _asked_for(options, slower), prepared(model, _choices), None
+        if (engine := engine or known.get(options)) is None:
+            engine, winning = quickest(rows, standard, options, cause)
+            known[options] = engine
+        plan = winning or (remake or partial(plan_named, engine, rows))(reduction, options)
     if isinstance(plan, str):
         raise ValueError(f"engine={engine!r} cannot serve: {plan}.")
     method = "exact-single-spin" if frustration and options.method == "exact" else options.method
     return Draws(model, spins, options, seed, method, engine, plan, cause, draws_of)
 
 
-def _planning_once(row: Row) -> Row:
-    """So that samples get the plan that won the race, with what its pilot has set up."""
-    plans: list[tuple[Reduction, Options, Plan | str]] = []
-
-    def plan(reduction: Reduction, options: Options) -> Plan | str:
-        if not plans or plans[0][0] is not reduction or plans[0][1] != options:
-            plans[:] = [(reduction, options, row.plan(reduction, options))]
-        return plans[0][2]
-
-    return row._replace(plan=plan)
-
-
-def _slower_on_bonds(problem: SpinProblem) -> str:
-    """These two run the same chains, so they need no race."""
-    return "sweep" if is_weak(problem) else "arrivals"
-
-
-def _asked_for(options: Options, but: str | None = None) -> Iterator[Row]:
-    _, method, scan, *_, engine = options
-    for row in ENGINES:
-        named = row.name != but if engine is None else row.name in engine.split("+")
-        if named and row.method == method and scan in row.scans:
-            yield row
+def _asked_for(options: Options, but: str | None = None) -> list[Row]:
+    return [row for row in ENGINES if row.is_asked_for(options, but)]
 
 
 def _refusal(options: Options, frustration: str) -> ValueError:
-    if not (rows := [*_asked_for(options)]):
+    if not (rows := _asked_for(options)):
         return ValueError(
             f"engine={options.engine!r} does not go with method={options.method!r} and scan={options.scan!r}"
         )

@@ -41,8 +41,22 @@ def _head_start(graph: Graph) -> int:
     return 512 if graph.n > 32 and graph.m > 4 * graph.n else 128
 
 
-def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: str) -> str:
-    """An engine's name; or two joined by ``+``, if the first takes the narrow components."""
+def quickest(
+    rows: Sequence[Row], standard: Standard, options: Options, cause: str
+) -> tuple[str, Plan | None]:
+    """An engine's name; or two joined by ``+``, if the first takes the narrow components.
+
+    Also the plan that won, with what its pilot has set up, if the samples can use it.
+    """
+    plans: dict[str, Plan] = {}
+    name = _choose(rows, standard, options, cause, plans)
+    return name, plans.get(name) if options.max_sweeps is None else None
+
+
+def _choose(
+    rows: Sequence[Row], standard: Standard, options: Options, cause: str, plans: dict[str, Plan]
+) -> str:
+    """The plans that it tries, which have no cap, go into ``plans``."""
     reduction, problem = standard.reduction, standard.reduction.problem
     serving = [row for row in rows if row.serves(options, standard.frustration)]
     if options.engine is not None and "+" in options.engine:
@@ -56,8 +70,11 @@ def quickest(rows: Sequence[Row], standard: Standard, options: Options, cause: s
         plan = row.plan(reduction, options._replace(max_sweeps=None))
         if isinstance(plan, str):
             if row.name == _NARROW and (narrow := _narrow(problem)).any():
-                return f"{_NARROW}+{quickest(rows, standardised(within(problem, ~narrow)), options, cause)}"
-        elif row.patience is None:
+                wide = standardised(within(problem, ~narrow))
+                return f"{_NARROW}+{_choose(rows, wide, options, cause, {})}"
+            continue
+        plans[row.name] = plan
+        if row.patience is None:
             prices[row] = plan.cost + plan.setup / _BATCH
         else:
             pilots[row], sweeps = Pilot(plan, wait), _head_start(problem.graph)
@@ -98,7 +115,7 @@ def _insist_on_two(rows: Sequence[Row], problem: SpinProblem, options: Options, 
             f"engine={options.engine!r} cannot serve: two engines need narrow components for {_NARROW!r}, "
             "and wide ones that the second can draw."
         )
-    return f"{first}+{quickest(serving, rest, options._replace(engine=second), cause)}"
+    return f"{first}+{_choose(serving, rest, options._replace(engine=second), cause, {})}"
 
 
 def _is_capped(row: Row, graph: Graph, options: Options) -> bool:

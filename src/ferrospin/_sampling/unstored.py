@@ -9,7 +9,7 @@ from ferrospin._engines.plan import Options, Plan
 from ferrospin._engines.unstored import torus_for
 from ferrospin._errors import NotCoalescedError
 from ferrospin._graph.unstored import has_many_pairs
-from ferrospin._models.model import Model, prepared
+from ferrospin._models.model import Model, lean_problem, prepared
 from ferrospin._reduce.unstored import contract_pairs, lean_form
 from ferrospin._sampling.pilot import Pilot, Wait
 
@@ -31,30 +31,35 @@ def plan_unstored(model: Model, options: Options, tried: bool) -> tuple[str, Pla
         return "sweep", plan_bonds(SweepScan, reduction.then(lambda _: whole), options._replace(eps=0.0)), ""
     if options.engine == "sweep":
         return None
-    plan = plan_on_torus(reduction, options, torus_for(model))
-    if isinstance(plan, str):
-        raise ValueError(f"no engine can sample {model!r}: {plan}.")
+    plan = _plan(model, options)
     if problem.q <= 2:
         return "arrivals", plan, ""
-    cause = (
+    if options.max_sweeps is None and not tried:
+        prepared(model, _try)
+    return "arrivals", plan, _cause(model)
+
+
+def _plan(model: Model, options: Options) -> Plan:
+    reduction = lean_form(model)
+    assert reduction is not None
+    if isinstance(plan := plan_on_torus(reduction, options, torus_for(model)), str):
+        raise ValueError(f"no engine can sample {model!r}: {plan}.")
+    return plan
+
+
+def _cause(model: Model) -> str:
+    return (
         "for q > 2 long-range couplings make the transition first order, and coalescence takes exponentially "
         "long near it. A higher temperature helps. Or, for states with no proof, "
         + ("run a Chain from spins= of your own." if has_many_pairs(model.graph) else 'pass method="mcmc".')
     )
-    if options.max_sweeps is None and not tried and not (trials := prepared(model, _trials)):
-        assert problem.pairs is not None
-        _try(plan, isinstance(problem.pairs.coupling, float), cause)
-        trials.append(True)
-    return "arrivals", plan, cause
 
 
-def _trials(_: Model) -> list[bool]:
-    return []
-
-
-def _try(plan: Plan, no_droplets: bool, cause: str) -> None:
+def _try(model: Model) -> None:
     """Refuse unless a pilot's chains meet. If all pairs are alike, no droplet can end a deadlock."""
-    pilot = Pilot(plan, Wait(lambda: f"a trial run goes on, since {cause}"))
+    pairs, cause = lean_problem(model).pairs, _cause(model)
+    no_droplets = pairs is not None and isinstance(pairs.coupling, float)
+    pilot = Pilot(_plan(model, Options()), Wait(lambda: f"a trial run goes on, since {cause}"))
     sweeps = _FIRST_SWEEPS
     while not pilot.run(math.inf, 1, sweeps):
         if pilot.work > _MOST_WORK or (no_droplets and pilot.is_stuck()):
