@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
     """An integer in [low, high]. A whole float such as ``1e6`` counts; ``True`` does not."""
-    if type(value) is not int:
-        if isinstance(value, (float, np.floating)) and float(value).is_integer():
-            value = int(value)
-        elif isinstance(value, (bool, np.bool_)) or not hasattr(value, "__index__"):
-            raise TypeError(f"{name} must be an integer, not {value!r}")
+    if type(value) is int and low <= value <= high:
+        return value
+    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+        value = int(value)
+    elif isinstance(value, (bool, np.bool_)) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
     number = operator.index(value)
     if number < low:
         raise ValueError(f"{name} must be at least {low}, not {number}")
@@ -33,11 +34,12 @@ def max_sweeps(value: Any) -> int | None:
 
 def real(name: str, value: Any) -> float:
     """A finite number."""
-    if type(value) is not float and type(value) is not int:
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value.item()
-        if isinstance(value, bool) or not isinstance(value, Real):
-            raise TypeError(f"{name} must be a number, not {value!r}")
+    if type(value) is float and math.isfinite(value):
+        return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, (int, Real)):
+        raise TypeError(f"{name} must be a number, not {value!r}")
     try:
         number = float(value)
     except OverflowError:

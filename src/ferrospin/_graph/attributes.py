@@ -19,7 +19,7 @@ from ferrospin._graph.tables import Table, as_table
 if TYPE_CHECKING:
     from ferrospin._graph.graph import Graph
 
-_BOOKKEEPING = re.compile(r"|id|key|index|unnamed: \d+|__index_level_\d+__")
+_BOOKKEEPING = r"|id|key|index|unnamed: \d+|__index_level_\d+__"
 
 
 class Origin(NamedTuple):
@@ -69,7 +69,7 @@ def numeric_attributes(source: Any) -> list[Hashable]:
         for name, value in first.items()
         if isinstance(value, Real)
         and not isinstance(value, bool)
-        and not _BOOKKEEPING.fullmatch(str(name).lower())
+        and not re.fullmatch(_BOOKKEEPING, str(name).lower())
     ]
 
 

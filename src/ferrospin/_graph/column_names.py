@@ -8,7 +8,7 @@ VERTEX_WORDS = (
     "node|vertex|index|name|label|id|person|user|gene|protein|city|country|site|spin|actor|author|station"
     "|airport|bus|page|paper"
 )
-_FILLER = re.compile(rf"{VERTEX_WORDS}|[\W_]")
+_FILLER = rf"{VERTEX_WORDS}|[\W_]"
 # Names that mark a header wherever they stand, and names that only say which column is which.
 _ENDS = [
     *product(("source", "src", "origin"), ("target", "dst", "tgt", "dest", "destination")),
@@ -22,7 +22,7 @@ _SEQUEL = {"2": "3", "b": "c"}  # with which the names merely count the columns
 def named_ends(cells: list[str], weak: bool = False) -> tuple[int, int] | None:
     """The columns that a header calls source and target, or the like."""
     exact = [cell.strip().lower() for cell in cells[:1000]]
-    stems = [_FILLER.sub("", name) for name in exact]
+    stems = [re.sub(_FILLER, "", name) for name in exact]
     for first, second in (*_ENDS, *(_WEAK_ENDS if weak else ())):
         for names in (exact, stems):
             if first not in names or second not in names or _SEQUEL.get(second) in names:

@@ -39,6 +39,10 @@ Given: TypeAlias = ArrayLike | Mapping[Any, Any] | str
 Values: TypeAlias = float | NDArray[np.float64]
 
 
+def chosen(values: Values, mask: NDArray[np.bool_]) -> Values:
+    return values if isinstance(values, float) else values[mask]
+
+
 def numbers(name: str, given: Any, graph: Graph, item: Item, source: Any = None) -> Values:
     """One finite number for all, or one for each edge or vertex. A vertex that is left out has 0."""
     if type(given) is float or type(given) is int:

@@ -14,7 +14,7 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.unstored import has_kernel, kernel_of
 from ferrospin._graph.values import Given, Values
 
-_LIKE_A_WEIGHT = re.compile(r"weight|coupling|strength|interaction|^(j|j_?ij|w)$", re.IGNORECASE)
+_LIKE_A_WEIGHT = r"(?i)weight|coupling|strength|interaction|^(j|j_?ij|w)$"
 
 
 class TimesKernel(NamedTuple):
@@ -94,7 +94,7 @@ def _warn_of_unread_numbers(source: Any, no_coupling: bool) -> None:
     """They may be the couplings if their name says so, or if nothing else could be."""
     names = numeric_attributes(source)
     for name in names:
-        if _LIKE_A_WEIGHT.search(str(name)) or (no_coupling and len(names) == 1):
+        if re.search(_LIKE_A_WEIGHT, str(name)) or (no_coupling and len(names) == 1):
             return warn(
                 f"the edges have numbers named {name!r}, which are not read as weights. "
                 f"Pass weight={name!r} to use them, or weight=None to ignore them."

@@ -15,7 +15,7 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.tables import is_instance
 from ferrospin._graph.unstored import with_edges
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
+from ferrospin._models.model import SpinModel, Spins, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import field_sums
 
@@ -227,12 +227,7 @@ class Ising(SpinModel):
         return means
 
     def __repr__(self) -> str:
-        field = f", field={describe(self._field)}" if np.any(self._field) else ""
-        fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
-        return (
-            f"Ising({self._graph!r}, coupling={self._describe_coupling()}, "
-            f"temperature={self._temperature:.6g}{field}{fixed})"
-        )
+        return f"Ising({self._graph!r}, {self._describe()})"
 
 
 def _binary_to_spins(

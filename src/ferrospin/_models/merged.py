@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._graph.graph import Graph, adopt
-from ferrospin._graph.values import Values
+from ferrospin._graph.values import Values, chosen
 from ferrospin._models.ising import Ising
 from ferrospin._models.model import Model
 from ferrospin._models.potts import Potts
@@ -50,7 +50,7 @@ def _merged_ising(
         coupling, field = coupling * (flip[u] * flip[v]), field * flip
     merged = Ising(
         _merged_graph(graph.edges.compress(kept, axis=0), block),
-        coupling=_chosen(coupling, kept),
+        coupling=chosen(coupling, kept),
         temperature=model.temperature,
         field=np.bincount(block, np.broadcast_to(field, graph.n)) if np.any(field) else 0.0,
         fixed=None if settled is None else {settled: spin},
@@ -63,7 +63,7 @@ def _merged_potts(model: Potts, block: Labels, settled: int | None, kept: NDArra
     merged = Potts(
         _merged_graph(model.graph.edges.compress(kept, axis=0), block),
         model.q,
-        coupling=_chosen(model.coupling, kept),
+        coupling=chosen(model.coupling, kept),
         temperature=model.temperature,
         fixed=None if settled is None else {settled: model._shift()},
     )
@@ -73,10 +73,6 @@ def _merged_potts(model: Potts, block: Labels, settled: int | None, kept: NDArra
 
 def _merged_graph(edges: NDArray[np.int32], block: Labels) -> Graph:
     return adopt(block.take(edges), int(block.max()) + 1)
-
-
-def _chosen(values: Values, mask: NDArray[np.bool_]) -> Values:
-    return values if isinstance(values, float) else values[mask]
 
 
 def _total(values: Values, mask: NDArray[np.bool_]) -> float:

@@ -238,8 +238,10 @@ class SpinModel(Model):
         return energies.reshape(shape) if shape else float(energies[0])
 
     def _spins_as(self, signed: bool, shift: int = 0, binary: bool = False) -> Spins:
-        written = self._spin_type, self._colours, signed, shift, binary, self._temperature
-        return Spins._make((*written, self._check_states, self._energies, self._magnetizations, self._floor))
+        return Spins(
+            self._spin_type, self._colours, signed, shift, binary, self._temperature,
+            self._check_states, self._energies, self._magnetizations, self._floor,
+        )  # fmt: skip
 
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
@@ -258,6 +260,11 @@ class SpinModel(Model):
             (problem.coupling, np.where(agree, np.int8(-1), np.int8(-self._apart))),
             (field, -signs),
         )
+
+    def _describe(self) -> str:
+        field = f", field={describe(self._field)}" if np.any(self._field) else ""
+        fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
+        return f"coupling={self._describe_coupling()}, temperature={self._temperature:.6g}{field}{fixed}"
 
     def _describe_coupling(self) -> str:
         """On a long-range torus, one number may be a factor of the weights or may stand in their place."""

@@ -11,7 +11,7 @@ from ferrospin._graph.colour_values import by_colour
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.unstored import Unstored
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.model import SpinModel, Spins, describe, refuse_keywords
+from ferrospin._models.model import SpinModel, Spins, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import largest_counts
 
@@ -164,9 +164,4 @@ class Potts(SpinModel):
         return (q * share - 1) / (q - 1)
 
     def __repr__(self) -> str:
-        field = f", field={describe(self._field)}" if np.any(self._field) else ""
-        fixed = f", {len(self._fixed)} fixed" if self._fixed else ""
-        return (
-            f"Potts({self._graph!r}, q={self._colours}, coupling={self._describe_coupling()}, "
-            f"temperature={self._temperature:.6g}{field}{fixed})"
-        )
+        return f"Potts({self._graph!r}, q={self._colours}, {self._describe()})"

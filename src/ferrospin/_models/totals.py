@@ -2,7 +2,6 @@
 
 import math
 import sys
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,21 +62,22 @@ def shortfalls(
         gaps: NDArray[np.float64] = (sums.max(axis=1, keepdims=True) - sums) / unit
     order, ends = np.argsort(row), np.cumsum(counts)
     for index in np.flatnonzero(doubtful):
-        exact = [Fraction(value) for value in table[index].tolist()]
+        exact = [_exactly(value) for value in table[index].tolist()]
         for term in order[ends[index] - counts[index] : ends[index]]:
             exact[column[term]] += _exactly(terms[term])
         largest = max(exact)
-        gaps[index] = [_rounded((largest - value) / Fraction(unit)) for value in exact]
+        gaps[index] = [_quotient(largest - value, _exactly(unit)) for value in exact]
     return gaps
 
 
-def _exactly(term: float) -> Fraction:
-    """An infinite term outweighs any sum of finite ones, in any unit."""
-    return Fraction(term) if math.isfinite(term) else Fraction(2**4096 if term > 0 else -(2**4096))
+def _exactly(term: float) -> int:
+    """In units of the least float. An infinite term outweighs any sum of finite ones, in any unit."""
+    top, bottom = term.as_integer_ratio() if math.isfinite(term) else (2**4096 if term > 0 else -(2**4096), 1)
+    return (top << 1074) // bottom
 
 
-def _rounded(value: Fraction) -> float:
-    return float(value) if value <= sys.float_info.max else math.inf
+def _quotient(top: int, bottom: int) -> float:
+    return top / bottom if top <= int(sys.float_info.max) * bottom else math.inf
 
 
 def _headroom(values: float | NDArray[np.float64]) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterable
 
 from ferrospin import _checks
-from ferrospin._parallel.cores import usable_cores
 from ferrospin._parallel.jobs import Job, R, Ticks, Workers, finish
 from ferrospin._parallel.kernels import SILENT, Progress, relayed
 
@@ -18,6 +17,8 @@ def check_workers(workers: Workers) -> Workers:
         return workers
     count = _checks.integer("workers", workers, -(2**63), _MOST_THREADS)
     if count == -1:
+        from ferrospin._parallel.cores import usable_cores
+
         return usable_cores()
     if count < 1:
         raise ValueError(f"workers must be a thread count, -1 for all cores, or an executor, not {count}")

@@ -15,9 +15,9 @@ import os
 import sys
 import threading
 import time
+from _queue import SimpleQueue
 from _thread import allocate_lock, start_new_thread
 from contextvars import copy_context
-from queue import SimpleQueue
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pythread cimport (

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._graph.graph import adopt
-from ferrospin._graph.values import Values
+from ferrospin._graph.values import chosen
 from ferrospin._models.problem import SpinProblem
 
 
@@ -16,11 +16,7 @@ def within(problem: SpinProblem, kept: NDArray[np.bool_]) -> SpinProblem:
     number, edges = np.cumsum(kept, dtype=np.int32) - 1, kept[u] & kept[v]
     return problem._replace(
         graph=adopt(number[problem.graph.edges[edges]], int(kept.sum())),
-        coupling=_chosen(problem.coupling, edges),
-        field=tuple(_chosen(field, kept) for field in problem.field),
+        coupling=chosen(problem.coupling, edges),
+        field=tuple(chosen(field, kept) for field in problem.field),
         fixed={int(number[v]): colour for v, colour in problem.fixed.items() if kept[v]},
     )
-
-
-def _chosen(values: Values, mask: NDArray[np.bool_]) -> Values:
-    return values if isinstance(values, float) else values[mask]

@@ -1,6 +1,5 @@
 """Loops, parallel edges and vertices of low degree are summed out of a ferromagnet, for samples and log Z."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -40,11 +39,10 @@ def worthwhile_removals(problem: SpinProblem) -> Removals | None:
     """For a sampler, unless they remove too little to pay for unequal rates. The couplings have no say."""
     if problem.graph.m not in EDGES_TRIED:
         return None
-    return derived(problem.graph, _Search(problem.ghost, problem.q == 2))
+    return derived(problem.graph, _Search(problem.ghost, problem.q == 2))  # type: ignore[arg-type]
 
 
-@dataclass(frozen=True)
-class _Search:
+class _Search(NamedTuple):
     """Equal searches share their result."""
 
     ghost: int | None

@@ -9,13 +9,10 @@ from numpy.typing import NDArray
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph
-from ferrospin._reduce.contraction.maximal import maximal_sets
-from ferrospin._reduce.contraction.splitting import Labels
-from ferrospin._reduce.contraction.strengths import levels
 from ferrospin._reduce.kernels import WeightedGraph
 
 #: The number of blocks, and each vertex's, numbered in order of their smallest vertices.
-Blocks: TypeAlias = tuple[int, Labels]
+Blocks: TypeAlias = tuple[int, NDArray[np.int32]]
 
 RULES = ("auto", "benczur-karger")
 _WEIGHT_BITS = 30
@@ -98,6 +95,9 @@ def _weighted_blocks(
 
 def _search(network: WeightedGraph, k: int, strengths: str, first_level: int) -> tuple[Blocks | None, bool]:
     """The blocks, and whether they are known to be the maximal strong sets."""
+    from ferrospin._reduce.contraction.maximal import maximal_sets
+    from ferrospin._reduce.contraction.strengths import levels
+
     leaders, maximal = [], False
     if strengths == "auto":
         leader, maximal = maximal_sets(network, k)
@@ -112,5 +112,5 @@ def _search(network: WeightedGraph, k: int, strengths: str, first_level: int) ->
     return components(network.n, np.concatenate(pairs)) if pairs else None, maximal
 
 
-def _unless_single(count: int, block: Labels) -> Blocks | None:
+def _unless_single(count: int, block: NDArray[np.int32]) -> Blocks | None:
     return (count, block) if count < len(block) else None
