@@ -60,11 +60,16 @@ def _merged_ising(
 
 
 def _merged_potts(model: Potts, block: Labels, settled: int | None, kept: NDArray[np.bool_]) -> Potts:
+    graph, field = _merged_graph(model.graph.edges.compress(kept, axis=0), block), model.field
+    if not isinstance(field, float):
+        field = np.zeros((graph.n, model.q))
+        np.add.at(field, block, np.broadcast_to(model.field, (len(block), model.q)))
     merged = Potts(
-        _merged_graph(model.graph.edges.compress(kept, axis=0), block),
+        graph,
         model.q,
         coupling=chosen(model.coupling, kept),
         temperature=model.temperature,
+        field=field,
         fixed=None if settled is None else {settled: model._shift()},
     )
     merged._offset = model.offset - _total(model.coupling, ~kept)

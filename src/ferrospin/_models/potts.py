@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ferrospin import _checks
 from ferrospin._graph.colour_values import by_colour
 from ferrospin._graph.graph import Graph
-from ferrospin._graph.unstored import Unstored
 from ferrospin._graph.values import Given, Values
 from ferrospin._models.model import SpinModel, Spins, refuse_keywords
 from ferrospin._models.problem import SpinProblem
@@ -88,7 +87,7 @@ class Potts(SpinModel):
     def _check_field(self, field: Given, source: Any) -> Values:
         return by_colour("field", field, self._graph, self._colours, source)
 
-    def _is_ferromagnet(self) -> bool:
+    def _is_plain(self) -> bool:
         """Whether it has no field, no negative coupling, and at most one fixed colour."""
         return (
             isinstance(self._field, float)
@@ -97,16 +96,9 @@ class Potts(SpinModel):
         )
 
     def _shift(self) -> int:
-        """A ferromagnet's colours are turned round, so that its fixed vertices have colour 0.
-
-        On an unstored graph, a field that favours one colour is turned likewise.
-        """
-        if isinstance(self._graph, Unstored) and not isinstance(self._field, float):
-            return (
-                SpinProblem(self._graph, 0.0, 1.0, self._colours, self._columns(), self._fixed).favoured()
-                or 0
-            )
-        return next(iter(self._fixed.values())) if self._fixed and self._is_ferromagnet() else 0
+        """A ferromagnet's colours are turned round, so that its field and fixed vertices favour colour 0."""
+        colour = SpinProblem(self._graph, 0.0, 1.0, self._colours, self._columns(), self._fixed).favoured()
+        return colour if colour and not np.any(np.less(self._coupling, 0)) else 0
 
     def _columns(self) -> tuple[Values, ...]:
         field = self._field
@@ -116,7 +108,7 @@ class Potts(SpinModel):
         shift, columns = self._shift(), self._columns()
         fixed = {vertex: colour - shift for vertex, colour in self._fixed.items()}
         columns = columns[shift:] + columns[:shift]
-        if self._colours == 2 and not self._is_ferromagnet():
+        if self._colours == 2 and not self._is_plain():
             # It must not pass for an Ising problem, whose vertices may be flipped and then merged.
             columns = columns or (0.0, 0.0)
         return SpinProblem(graph, coupling, self._temperature, float(self._colours), columns, fixed)
@@ -125,14 +117,13 @@ class Potts(SpinModel):
         return self._spins_as(signed=False, shift=self._shift())
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
-        if problem.is_symmetric() or self._is_ferromagnet():
+        if problem.is_symmetric() or self._is_plain():
             return np.zeros(self._graph.n, self._spin_type)
         return np.asarray(problem.site_costs().argmin(axis=1))
 
     def _field_terms(self, state: NDArray[Any]) -> tuple[Values, NDArray[np.int8]]:
-        return self._field_at((state + np.int64(self._shift())) % self._colours), np.ones(
-            self._graph.n, np.int8
-        )
+        colours = (state + np.int64(self._shift())) % self._colours
+        return self._field_at(colours), np.ones(self._graph.n, np.int8)
 
     def _field_at(self, states: NDArray[Any]) -> Values:
         """The field on each vertex for the colour that it has."""

@@ -59,15 +59,24 @@ class SpinProblem(NamedTuple):
     def favoured(self) -> int | None:
         """The colour to which every field and fixed vertex pulls, if there is one; 0 if nothing pulls.
 
-        A field for each colour must leave all the others alike.
+        A field for each colour must leave all the others alike, and its lead over them must not overflow.
         """
         colours = set(self.fixed.values())
         if len(self.field) == 1 and self.q == 2:
             colours |= {colour for colour, sign in enumerate((1, -1)) if np.any(sign * self.field[0] > 0)}
         elif self.field:
             table = np.array(self.field).reshape(len(self.field), -1)
-            colours |= set(np.flatnonzero((table > table.min(axis=0)).any(axis=1)).tolist())
+            with np.errstate(over="ignore"):
+                leads = (table - table.min(axis=0)).max(axis=1, initial=0)
+            if np.isinf(leads).any():
+                return None
+            colours |= set(np.flatnonzero(leads).tolist())
         return None if len(colours) > 1 else next(iter(colours), 0)
+
+    def lead(self) -> NDArray[np.float64]:
+        """Each vertex's field for colour 0, less that for colour 1."""
+        first, second, *_ = (*self.field, 0.0, 0.0)
+        return np.full(self.graph.n, first - second if self.q > 1 else 0.0, np.float64)
 
     def links(self) -> NDArray[np.int32]:
         """The numbers of the edges that are not loops."""
@@ -105,8 +114,7 @@ class SpinProblem(NamedTuple):
 
     def net_field(self) -> NDArray[np.float64]:
         """Of an Ising problem: on each free vertex, with its fixed neighbours' pull; 0 on a fixed one."""
-        graph = self.graph
-        total = np.full(graph.n, self.field[0] if self.field else 0.0, np.float64)
+        graph, total = self.graph, self.lead()
         if self.fixed:
             pinned, (u, v) = self.pinned(), graph.edges.T
             with np.errstate(over="ignore", invalid="ignore"):

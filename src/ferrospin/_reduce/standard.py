@@ -58,6 +58,6 @@ def _opposition(problem: SpinProblem) -> str:
         return f"the Potts coupling is negative at edge {np.argmax(np.less(problem.coupling, 0))}"
     vertices = {colour: problem.graph.labels[vertex] for vertex, colour in problem.fixed.items()}
     if len(vertices) < 2:
-        return "it has a field for each colour"
+        return "its field does not favour one colour alone, which any fixed vertices have too"
     (one, u), (other, v), *_ = vertices.items()
     return f"its fixed vertices differ in colour, since {u!r} has {one} and {v!r} has {other}"

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from ferrospin._graph.graph import adopt
 from ferrospin._models.all_pairs import AllPairs
 from ferrospin._models.model import Model, lean_ferromagnet, lean_problem, prepared
 from ferrospin._models.problem import SpinProblem
 from ferrospin._reduce.contraction.contraction import capacity, capacity_threshold, contraction_error
+from ferrospin._reduce.ghost import tie_to_ghost
 from ferrospin._reduce.kernels import Flip, Unmerge
 from ferrospin._reduce.reduction import Reduction
 
 
 def lean_with_ghost(model: Model) -> SpinProblem | None:
     """Like ``with_ghost``, but with ``pairs``. ``None`` unless the model is a lean ferromagnet."""
-    return prepared(model, _add_ghost)
+    return prepared(model, _tie)
 
 
 def lean_form(model: Model) -> Reduction | None:
@@ -31,19 +31,14 @@ def contract_pairs(problem: SpinProblem, eps: float) -> Reduction | None:
     return Reduction(merged, Unmerge(block), 0.0, contraction_error(pairs.n, eps))
 
 
-def _add_ghost(model: Model) -> SpinProblem | None:
-    if lean_ferromagnet(model) is None:
+def _tie(model: Model) -> SpinProblem | None:
+    if (colour := lean_ferromagnet(model)) is None:
         return None
     if (problem := lean_problem(model)).is_symmetric():
         return problem
-    pull = np.zeros(problem.graph.n)
-    if problem.field and problem.q > 1:
-        with np.errstate(over="ignore"):
-            pull += problem.field[0] - (problem.field[1] if len(problem.field) > 1 else 0)
-    pull[list(problem.fixed)] = -np.inf if lean_ferromagnet(model) else np.inf
-    ghost, pulled = problem.graph.n, np.flatnonzero(pull).astype(np.int32)
-    graph = adopt(np.column_stack([pulled, np.full_like(pulled, ghost)]), ghost + 1)
-    return problem._replace(graph=graph, coupling=pull[pulled], field=(), fixed={**problem.fixed, ghost: 0})
+    pull = problem.lead()
+    pull[list(problem.fixed)] = -np.inf if colour else np.inf
+    return tie_to_ghost(problem, problem.graph.edges, problem.coupling, pull)
 
 
 def _reduce(model: Model) -> Reduction | None:

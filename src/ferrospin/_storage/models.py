@@ -27,7 +27,7 @@ _KINDS = {"ising": Ising, "potts": Potts, "random-cluster": RandomCluster}
 def stored_model(model: Model, by_recipe: bool = False) -> Stored:
     """``by_recipe`` leaves a lattice's edges out. Raises ``TypeError`` if a label cannot be stored."""
     kind = next(name for name, kind in _KINDS.items() if isinstance(model, kind))
-    general = isinstance(model, Potts) and not model._is_ferromagnet()
+    general = isinstance(model, Potts) and not model._is_plain()
     numbers: dict[str, Any] = {}
     arrays: dict[str, NDArray[Any]] = {}
     if isinstance(model, SpinModel):
@@ -76,7 +76,7 @@ def read_model(archive: Archive, header: Header, temperature: float | None = Non
         model = Potts(graph, numbers("q"), field=numbers("field", (None,), (graph.n, None)), **common)
     else:
         model = Potts(graph, numbers("q"), **common)
-        if not model._is_ferromagnet():
+        if not model._is_plain():
             raise ValueError(
                 f"its model is no ferromagnet, and its header does not list the feature {_GENERAL_POTTS!r}"
             )
