@@ -18,7 +18,7 @@ cdef class FlatNetwork:
     """
 
     cdef readonly vertex_t n
-    cdef readonly edge_t m
+    cdef edge_t m
     cdef const vertex_t* ends    # those of edge e are at 2e and 2e + 1
     cdef const double* capacity  # by edge
     cdef const edge_t* first     # the arcs of v are first[v] up to first[v + 1]

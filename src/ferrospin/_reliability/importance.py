@@ -66,8 +66,7 @@ def importance(
     request = ask(log_reliability, eps, delta, rng, workers, progress)
     problem = read_problem(graph, failure, terminals, vertex_failure)
     solved, whole, rows = problem.network()
-    lineage = Lineage(problem.graph.m)
-    lineage.keep(rows)
+    lineage = Lineage(rows)
     network = joinable(whole, lineage) if solved < math.inf else None
     if network is None:
         found = _estimate(np.full((4, problem.graph.m), -math.inf), "exact", True)
@@ -112,13 +111,10 @@ def _reliability(core: Network, request: Request) -> Estimate:
 
 def _column(found: Estimate) -> Floats:
     """The logarithms of the value, the ends and the standard error."""
-    spread = (
-        found.stderr / found.value
-        if found.value
-        else 0.0
-        if found.exact
-        else (found.log_high - found.log_low) / 4
-    )
+    if found.value:
+        spread = found.stderr / found.value
+    else:
+        spread = 0.0 if found.exact else (found.log_high - found.log_low) / 4
     return np.array([found.log_value, found.log_low, found.log_high, found.log_value + log_positive(spread)])
 
 

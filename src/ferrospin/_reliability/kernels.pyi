@@ -17,8 +17,6 @@ _Pivots: TypeAlias = tuple[Any, ...] | None
 class FlatNetwork:
     @property
     def n(self) -> int: ...
-    @property
-    def m(self) -> int: ...
     def __new__(
         cls,
         graph: Graph,
@@ -128,8 +126,7 @@ class Splitting(MonteCarlo):
     ) -> None: ...
 
 @disjoint_base
-class Packer(Flow):
-    def __init__(self, arcs: FlatNetwork, count: int, floor: float) -> None: ...
+class Packer(Flow): ...
 
 def pack_paths(
     arcs: FlatNetwork, count: int, floor: float, patience: float

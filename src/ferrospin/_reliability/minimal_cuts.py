@@ -70,8 +70,7 @@ def likely_cuts(
     count = _checks.integer("count", count, 0)
     problem = read_problem(graph, failure, terminals)
     _, whole, rows = problem.network()
-    lineage = Lineage(problem.graph.m)
-    lineage.keep(rows)
+    lineage = Lineage(rows)
     network = joinable(whole, lineage)
     if network is None:
         return [(np.empty(0, np.intp), 1.0)][:count]

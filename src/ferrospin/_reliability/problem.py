@@ -21,7 +21,7 @@ _MOST_NAMED = 5
 
 
 class Problem(NamedTuple):
-    """The capacities follow the rows of ``graph.edges``, loops and all."""
+    """The failures follow the rows of ``graph.edges``, loops and all."""
 
     graph: Graph
     failure: Floats
@@ -34,11 +34,11 @@ class Problem(NamedTuple):
         It lacks the loops, and the edges of vertices that are sure to fail.
         """
         u, v = self.graph.edges.T
-        network, rows = Network(self.graph, capacities(self.failure)), u != v
+        network, rows = Network(self.graph, _capacities(self.failure)), u != v
         terminal = network.terminals() if self.terminal is None else self.terminal
         if not self.vertex_failure.any():
             return -math.inf, network.keeping(rows).with_vertices(terminal, None), rows
-        capacity = capacities(self.vertex_failure)
+        capacity = _capacities(self.vertex_failure)
         rows &= (capacity[u] > 0) & (capacity[v] > 0)
         network = network.keeping(rows).with_vertices(terminal, capacity)
         return log_total_loss(capacity[terminal]), network, rows
@@ -91,6 +91,6 @@ def named_vertices(name: str, labels: Any, graph: Graph) -> Mask:
     return chosen
 
 
-def capacities(failure: Floats) -> Floats:
+def _capacities(failure: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return 0.0 - np.log(failure)

@@ -18,7 +18,7 @@ from ferrospin._reliability.estimators.layout import lay_out
 from ferrospin._reliability.kernels import Service
 from ferrospin._reliability.log_scale import log_reliability
 from ferrospin._reliability.network import Floats, Mask, Network
-from ferrospin._reliability.problem import Labels, Problem, capacities, named_vertices, read_problem
+from ferrospin._reliability.problem import Labels, Problem, named_vertices, read_problem
 from ferrospin._reliability.request import SECONDS_PER_UNIT, ask
 from ferrospin._seeds import RngLike
 from ferrospin._statistics.estimate import Estimate
@@ -111,14 +111,11 @@ def _shares(demand: values.Given | None, problem: Problem, source: Any) -> Float
 
 def _with_supply(problem: Problem, source: Mask) -> Network:
     """The network with one more vertex, its only terminal, which has a perfect edge to each source."""
-    n, capacity = problem.graph.n, np.append(capacities(problem.vertex_failure), math.inf)
+    n = problem.graph.n
     feeds = np.column_stack([np.flatnonzero(source), np.full(source.sum(), n)])
-    edges = np.vstack([problem.graph.edges, feeds]).astype(np.int32)
-    network = Network(
-        adopt(edges, n + 1), np.append(capacities(problem.failure), np.full(len(feeds), math.inf))
-    )
-    network = network.keeping((edges[:, 0] != edges[:, 1]) & (capacity[edges] > 0).all(axis=1))
-    return network.with_vertices(np.arange(n + 1) == n, capacity)
+    graph = adopt(np.vstack([problem.graph.edges, feeds]).astype(np.int32), n + 1)
+    failure = np.append(problem.failure, np.zeros(len(feeds)))
+    return Problem(graph, failure, np.append(problem.vertex_failure, 0), np.arange(n + 1) == n).network()[1]
 
 
 def _supplied(network: Network, working: Mask) -> Floats:

@@ -20,11 +20,7 @@ _CONTRACTION_SHARE = 0.01
 def solve(network: Network, solved: float, request: Request) -> Estimate:
     """``network`` is `uncertain`, and ``solved`` is the logarithm of a loss outside it."""
     more, core = reduce_exactly(network)
-    return solve_core(core, log_add(solved, more), request)
-
-
-def solve_core(core: Network, solved: float, request: Request) -> Estimate:
-    """Likewise, for what the exact steps have left."""
+    solved = log_add(solved, more)
     if core.graph.n == 1:
         return exactly(request.measure(solved))
     if request.measure is log_unreliability:

@@ -78,36 +78,43 @@ def _for_reliability(popping: Candidate, core: Network, request: Request) -> Can
 
 def _for_unreliability(popping: Candidate, core: Network, solved: float, request: Request) -> Candidate:
     """The others are set up only where they might repay it."""
-    best, n, m = popping, core.graph.n, core.graph.m
-    if best.log_cost > math.log(m):
+    best = popping
+    if best.log_cost > math.log(core.graph.m):
         best = _cheaper(best, unbiased.monte_carlo(core, request.seed), core)
     floor = log_unreliability(log_add(solved, popping.estimator.log_known))
-    # The most trials needed for each multiple of the answer in the scale.
-    most = 2 * request.evidence / request.eps**2
-    if best.log_cost + math.log(most) - floor > math.log(_PACKING_WORK * m):
+    packing = _packing_cost(core, floor, request)
+    if best.log_cost > packing:
         paths = unbiased.disjoint_paths(core, request.seed, floor, patience(request))
         best = _cheaper(best, paths, core)
-    least_merging = math.log(_MERGING_WORK * m * math.comb(n, 2)) - core.degrees().min()
-    if best.log_cost > max(least_merging, math.log(_PACKING_WORK * m / most) + floor):
+    if best.log_cost > max(_least_merging_cost(core), packing):
         best = _cheaper(best, unbiased.merge_process(core, request.seed), core)
     return best
 
 
 def _between_terminals(core: Network, solved: float, request: Request) -> Candidate:
-    best, n, m = with_pilot(unbiased.monte_carlo(core, request.seed), core), core.graph.n, core.graph.m
+    best = with_pilot(unbiased.monte_carlo(core, request.seed), core)
     if best.pilot.total >= _CONVINCING:
         return best
     tree = spine(core)
     floor = log_unreliability(log_add(solved, -least_terminal_cut(core, tree)))
-    most = 2 * request.evidence / request.eps**2
-    if best.log_cost + math.log(most) - floor > math.log(_PACKING_WORK * m):
+    if best.log_cost > _packing_cost(core, floor, request):
         routes = plan_routes(core, tree, floor, patience(request))
         best = _cheaper(best, unbiased.disjoint_routes(routes, request.seed), core)
-    least_merging = math.log(_MERGING_WORK * m * math.comb(n, 2)) - core.degrees().min()
-    if core.vertex_capacity is None and best.log_cost > least_merging:
+    if core.vertex_capacity is None and best.log_cost > _least_merging_cost(core):
         best = _cheaper(best, unbiased.merge_process(core, request.seed), core)
     check_slack(best, floor, core, request)
     return best
+
+
+def _packing_cost(core: Network, log_floor: float, request: Request) -> float:
+    """The `log_cost` at which the trials might take as long as packing paths does."""
+    most = 2 * request.evidence / request.eps**2  # trials, for each multiple of the answer in the scale
+    return math.log(_PACKING_WORK * core.graph.m / most) + log_floor
+
+
+def _least_merging_cost(core: Network) -> float:
+    """The `log_cost` of the merge process, if the least cut is round one vertex."""
+    return math.log(_MERGING_WORK * core.graph.m * math.comb(core.graph.n, 2)) - float(core.degrees().min())
 
 
 def patience(request: Request) -> float:

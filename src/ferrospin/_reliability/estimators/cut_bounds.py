@@ -38,10 +38,10 @@ def cut_bounds(network: Network) -> Iterator[tuple[float, float, float]]:
     """A guess at the logarithm of the loss, and bounds below and above it. Later ones are tighter and dearer.
 
     Below is Bonferroni's bound on isolated terminals. Above is their mean number, plus the chances of all
-    cuts whose smaller side has s >= 2 vertices. Let I be the mean number of isolated vertices.
-    Such a side keeps at most s (s - 1) times the largest
-    capacity inside, so these add up to at most I^s / s! times exp of that. In an expander, that is needed
-    only for small s: by Fiedler's bound, each of the cuts is at least gap * s (n - s) / n.
+    cuts whose smaller side has s >= 2 vertices. Let I be the mean number of isolated vertices. Such a side
+    keeps at most s (s - 1) times the largest capacity inside, so these add up to at most I^s / s! times exp
+    of that. In an expander, that is needed only for small s: by Fiedler's bound, each of the cuts is at least
+    gap * s (n - s) / n.
     """
     n, degrees, largest = network.graph.n, network.degrees(), float(network.capacity.max())
     isolated = log_sum(-degrees[network.terminals()])

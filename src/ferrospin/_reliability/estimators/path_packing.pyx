@@ -58,10 +58,6 @@ cdef class Packer(Flow):
     cdef int64_t case_room
     cdef double floor
 
-    def __init__(self, FlatNetwork arcs, vertex_t count, double floor):
-        super().__init__(arcs)
-        self.count, self.floor, self.least_share, self.least_room = count, floor, LEAST_SHARE, LEAST_ROOM
-
     def __dealloc__(self):
         free(self.copies)
         free(self.cases)
@@ -195,9 +191,10 @@ def pack_paths(FlatNetwork arcs, vertex_t count, double floor, double patience):
     exp(floor) is at most the answer, and a vertex gets no more paths once its bound is a small part of it.
     A bound of k times the answer is worth `patience` times k units of work to tighten.
     """
-    cdef Packer packer = Packer(arcs, count, floor)
+    cdef Packer packer = Packer(arcs)
     cdef vertex_t v
     cdef int64_t number
+    packer.count, packer.floor, packer.least_share, packer.least_room = count, floor, LEAST_SHARE, LEAST_ROOM
     with nogil:
         for v in range(1, count):
             packer.pack(v, packer.copy_count, -capacity_of(arcs, arcs.first[v], first_forward(arcs, v)))

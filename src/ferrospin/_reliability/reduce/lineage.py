@@ -15,9 +15,11 @@ from ferrospin._reliability.network import Floats, Mask, Network
 
 
 class Lineage:
-    def __init__(self, rows: int) -> None:
-        self.heir = np.arange(rows)
-        self.slope, self.base = np.zeros(rows), np.full(rows, -math.inf)
+    def __init__(self, kept: Mask) -> None:
+        """These rows are the edges of the first network."""
+        rows = len(kept)
+        self.heir, self.slope, self.base = np.arange(rows), np.zeros(rows), np.full(rows, -math.inf)
+        self.keep(kept)
 
     def follow(self, heir: NDArray[Any], slope: Floats, base: Floats | None = None) -> None:
         """The present edges have these heirs, slopes and bases in the next network."""
