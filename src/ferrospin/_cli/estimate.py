@@ -26,7 +26,6 @@ EXAMPLES = [
 
 Results = Sequence[Mapping[str, Estimate]]
 
-_NUMBERS = ("value", "low", "high", "stderr")
 _MOST_SHOWN = 4  # entries of an array, in a printed table or a plot
 
 
@@ -57,7 +56,7 @@ def declare(parser: ArgumentParser) -> None:
     meaning = "pool the temperatures by multi-histogram reweighting, and plot smooth curves"
     group.add_argument("--reweight", action="store_true", help=meaning)
     meaning = "also write a .csv table, or a .png, .pdf or .svg plot; or with --reweight the scan, as .npz"
-    parser.add_argument("-o", "--output", metavar="FILE", help=meaning)
+    outputs.declare(parser, meaning)
     starts.declare(parser)
     running.declare(parser)
 
@@ -146,8 +145,8 @@ def _show(options: Namespace, temperatures: Sequence[float], results: Results) -
 
 def _write_table(path: str, temperatures: Sequence[float], results: Results) -> None:
     rows = [
-        (temperature, name, *(getattr(estimate, number) for number in _NUMBERS), int(estimate.proven))
+        (temperature, name, *(getattr(estimate, number) for number in report.NUMBERS), int(estimate.proven))
         for temperature, result in zip(temperatures, _numbers(results), strict=True)
         for name, estimate in result.items()
     ]
-    outputs.write_csv(path, [("temperature", "observable", *_NUMBERS, "proven"), *rows])
+    outputs.write_csv(path, [("temperature", "observable", *report.NUMBERS, "proven"), *rows])

@@ -43,8 +43,7 @@ def declare(parser: ArgumentParser) -> None:
     group.add_argument("--penalty", type=float, default=0.0, metavar="P", help=meaning)
     group.add_argument("--sparse", action="store_true", help="select edges first, by the extended BIC")
     report.declare_delta(parser)
-    meaning = "every parameter as .csv, or the network as a .png, .pdf or .svg picture"
-    parser.add_argument("-o", "--output", metavar="FILE", help=meaning)
+    outputs.declare(parser, "every parameter as .csv, or the network as a .png, .pdf or .svg picture")
     running.declare(parser, sweeps=False)
 
 

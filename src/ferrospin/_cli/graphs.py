@@ -71,8 +71,6 @@ def read(options: Namespace) -> tuple[Graph, str]:
             )
         graph = {"lattice": _lattice, "complete": _complete, "long-range": _long_range}[kind](name)
         return complete(graph.n) if kind == "long-range" and options.weight is None else graph, kind
-    if name == "-" and sys.stdin is None:
-        raise ValueError("GRAPH is -, but standard input is closed")
     return read_with_format(sys.stdin.buffer if name == "-" else name, reading._replace(claimed=claimed))
 
 

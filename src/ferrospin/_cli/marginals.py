@@ -19,7 +19,6 @@ EXAMPLES = [
     "marginals lattice:8x8x8 --coupling -0.2 --field 0.5 --method mcmc -n 200 --json",
 ]
 
-_NUMBERS = ("value", "low", "high", "stderr")
 _CHAINS = 1000
 
 
@@ -36,7 +35,7 @@ def declare(parser: ArgumentParser) -> None:
         "--probabilities", action="store_true", help="the chance of each value, for an Ising model too"
     )
     report.declare_delta(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="write a .csv table instead of printing one")
+    outputs.declare(parser, "write a .csv table instead of printing one")
     starts.declare(parser)
     running.declare(parser)
 
@@ -61,13 +60,13 @@ def run(options: Namespace) -> None:
         "size": None if found.exact else size,
     }
     facts |= {"delta": options.delta, "seed": options.seed}
-    summary = {name: fact for name, fact in facts.items() if name not in _NUMBERS}
+    summary = {name: fact for name, fact in facts.items() if name not in report.NUMBERS}
     if options.output:
         outputs.write_csv(options.output, _rows(labels, states, found))
         report.show(options, summary)
     elif options.json:
         names = [label if isinstance(label, int) else str(label) for label in labels]
-        numbers = {name: facts[name].tolist() for name in _NUMBERS}
+        numbers = {name: facts[name] for name in report.NUMBERS}
         report.show(options, {**summary, "labels": names, "states": states, **numbers})
     else:
         sys.stdout.buffer.write(outputs.csv_lines(_rows(labels, states, found)))
@@ -77,8 +76,8 @@ def run(options: Namespace) -> None:
 
 def _rows(labels: Any, states: list[int] | None, found: Estimate) -> Iterator[tuple[Any, ...]]:
     """A heading, and a row for each vertex, or for each of its states."""
-    yield "label", *(["state"] if states else []), *_NUMBERS
-    numbers = np.stack([getattr(found, name) for name in _NUMBERS], axis=-1)
+    yield "label", *(["state"] if states else []), *report.NUMBERS
+    numbers = np.stack([getattr(found, name) for name in report.NUMBERS], axis=-1)
     for label, entry in zip(labels, numbers, strict=True):
         if states:
             yield from ((label, state, *each) for state, each in zip(states, entry.tolist(), strict=True))

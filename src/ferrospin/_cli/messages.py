@@ -9,7 +9,8 @@ from typing import Any
 
 _ARGUMENTS = (
     "activity|bonds|comments|coupling|delta|duplicates|eps|eta|failure|field|format|labels|max_sweeps|method|"
-    "couplings|fields|penalty|scan|size|start|steps|strengths|temperature|terminals|vertex_failure|weight|workers"
+    "couplings|fields|penalty|scan|size|start|steps|strengths|sweeps|temperature|terminals|update|"
+    "vertex_failure|weight|workers"
 )
 _SPECIAL = {
     "weight=None": "--no-weights",
@@ -18,6 +19,7 @@ _SPECIAL = {
     "index_column=True": "--index-column",
     "bonds=True": "--bonds",
     "sparse=True": "--sparse",
+    "staggered=True": "--staggered",
     "q=": "--potts",
     "q must": "--potts must",
 }
@@ -30,9 +32,14 @@ _MENTION = re.compile(
 )
 
 
+def printable(text: str) -> str:
+    """So that control characters from a file or a name cannot act on the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def say(text: str) -> None:
-    """One line on stderr. Control characters from a file or a name cannot act on the terminal."""
-    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text.replace("\n", " "))
+    """One line on stderr."""
+    line = printable(text.replace("\n", " "))
     if sys.stderr is not None:  # or `print` would put it among the results
         with suppress(OSError):  # the work matters more than a remark on it
             print(f"ferrospin: {line}", file=sys.stderr)

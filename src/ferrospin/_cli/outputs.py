@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import os
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +16,10 @@ PICTURES = (".png", ".pdf", ".svg")
 
 # The apostrophe is among them, so that removing one leading apostrophe always gives the label back.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", "＝", "＋", "－", "＠")
+
+
+def declare(parser: ArgumentParser, meaning: str) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help=meaning)
 
 
 def check(options: Namespace, suffixes: Sequence[str]) -> str | None:

@@ -14,10 +14,7 @@ EXAMPLES = [
 
 def declare(parser: ArgumentParser) -> None:
     models.declare(parser)
-    parser.add_argument(
-        "--eps", type=float, default=0.05, metavar="E", help="the error allowed in log Z (default: 0.05)"
-    )
-    report.declare_delta(parser)
+    report.declare_eps(parser, "the error allowed in log Z", 0.05)
     starts.declare(parser)
     running.declare(parser)
 

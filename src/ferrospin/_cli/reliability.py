@@ -30,10 +30,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method", choices=["auto", "paper"], default="auto", help="paper takes no shortcut (default: auto)"
     )
-    parser.add_argument(
-        "--eps", type=float, default=0.05, metavar="E", help="the relative error allowed (default: 0.05)"
-    )
-    report.declare_delta(parser)
+    report.declare_eps(parser, "the relative error allowed", 0.05)
     running.declare(parser, sweeps=False)
 
 

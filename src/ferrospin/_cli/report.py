@@ -10,6 +10,15 @@ import numpy as np
 
 from ferrospin._statistics.estimate import Estimate
 
+NUMBERS = ("value", "low", "high", "stderr")
+
+
+def declare_eps(parser: ArgumentParser, meaning: str, default: float) -> None:
+    """``--eps``, and the ``--delta`` that goes with it."""
+    meaning = f"{meaning} (default: {default})"
+    parser.add_argument("--eps", type=float, default=default, metavar="E", help=meaning)
+    declare_delta(parser)
+
 
 def declare_delta(parser: ArgumentParser) -> None:
     meaning = "the chance that an interval misses the truth (default: 0.05)"
@@ -42,14 +51,16 @@ def as_text(value: Any) -> str:
 
 
 def fields(estimate: Estimate) -> dict[str, Any]:
-    names = ("value", "low", "high", "stderr", "exact", "proven", "method")
-    return {name: getattr(estimate, name) for name in names}
+    return {name: getattr(estimate, name) for name in (*NUMBERS, "exact", "proven", "method")}
+
+
+def standing(options: Namespace, estimate: Estimate) -> str:
+    return f"with probability {1 - options.delta:.12g} ({'proven' if estimate.proven else 'approximate'})"
 
 
 def show_estimate(options: Namespace, quantity: str, estimate: Estimate, **more: Any) -> None:
     value, low, high = estimate._texts()
-    standing = "proven" if estimate.proven else "approximate"
-    interval = f"{low} to {high}, with probability {1 - options.delta:.12g} ({standing})"
+    interval = f"{low} to {high}, {standing(options, estimate)}"
     text = {quantity: value, "interval": "exact" if estimate.exact else interval, "method": estimate.method}
     if estimate._about:
         text = {quantity: value, "of": estimate._about} | text

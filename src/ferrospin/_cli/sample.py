@@ -32,11 +32,9 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-n", "--size", type=whole, default=1, metavar="N", help="samples at each temperature (default: 1)"
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help=".npz (with the model, for ferrospin.load), .npy, .csv, or a .png, .pdf or .svg picture "
+    outputs.declare(
+        parser,
+        ".npz (with the model, for ferrospin.load), .npy, .csv, or a .png, .pdf or .svg picture "
         "(default: CSV on standard output)",
     )
     parser.add_argument(

@@ -30,9 +30,7 @@ def declare(parser: ArgumentParser) -> None:
         default="auto",
         help="benczur-karger is the paper's rule alone (default: auto)",
     )
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="each vertex's block as .csv, or a .png, .pdf or .svg picture"
-    )
+    outputs.declare(parser, "each vertex's block as .csv, or a .png, .pdf or .svg picture")
 
 
 def run(options: Namespace) -> None:
