@@ -229,26 +229,7 @@ def test_the_records_of_a_run_with_another_seed_do_not_count(cli, stopped):
     assert "resuming after 0 of 30" in cli(LINE, "--resume").err
 
 
-@pytest.fixture
-def unnumbered(monkeypatch):
-    """What version 0.1.0 left of the same run as `stopped`."""
-    monkeypatch.setattr(sample_runs, "__version__", "0.1.0")
-    return Path(__file__).with_name("unnumbered.partial").read_bytes()
-
-
-@pytest.mark.parametrize(
-    ("order", "kept"), [([0, 1, 2], 15), ([0], 5), ([0, 1, 1, 2], 0), ([0, 2], 0), ([0, 1, 2] * 3, 0)]
-)
-def test_records_without_numbers_are_kept_if_they_are_in_their_places(cli, unnumbered, order, kept):
-    PARTIAL.write_bytes(rearranged(unnumbered, order))
-    assert f"resuming after {kept} of 30" in cli(LINE, "--resume").err
-    assert_complete()
-
-
-def test_numbered_records_can_follow_those_without(cli, unnumbered, monkeypatch):
-    PARTIAL.write_bytes(unnumbered)
-    with monkeypatch.context() as patch:
-        patch.setattr(sample_files, "write", lambda *_: bytearray(2**62))
-        assert cli(LINE, "--resume").status == 1
-    assert "resuming after 30 of 30" in cli(LINE, "--resume").err
-    assert_complete()
+def test_an_unfinished_run_of_the_first_release_is_left_for_that_release(cli):
+    PARTIAL.write_bytes(left := Path(__file__).with_name("unnumbered.partial").read_bytes())
+    assert "different ferrospin version (0.1.0, and now" in cli(LINE, "--resume").refusal()
+    assert PARTIAL.read_bytes() == left

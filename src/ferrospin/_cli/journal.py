@@ -12,11 +12,9 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
-
-import numpy as np
 
 from ferrospin._cli import records
 from ferrospin._cli.records import Record
@@ -36,7 +34,6 @@ class Journal:
         self.count = 0  #: the samples held
         self._head = b""
         self._columns: Mapping[str, Column] = {}
-        self._vouched = 0  # the records up to this byte are in their places, even those with no number
         self._synced = time.monotonic()
 
     def earlier_run(self) -> dict[str, Any] | None:
@@ -52,18 +49,12 @@ class Journal:
                 return run
         raise ValueError(f"{self.path!r} is in the way, and is not an unfinished run. Move or delete it.")
 
-    def begin(
-        self, run: Mapping[str, Any], columns: Mapping[str, Column], draw: Callable[[range], Batch]
-    ) -> None:
-        """Keep the whole records of an earlier run, which must be the same run.
-
-        ``draw`` gives the samples at some places in the run, to check records that have no numbers.
-        """
+    def begin(self, run: Mapping[str, Any], columns: Mapping[str, Column]) -> None:
+        """Keep the whole records of an earlier run, which must be the same run."""
         if self.earlier_run() is None:
             self._write(_MAGIC + json.dumps(run).encode() + b"\n")
         self._check_same(run)
         self._columns = columns
-        self._vouch(draw)
         length, end = self._length(), len(self._head)
         for record, news in self._sequence():
             self.count, end = self.count + len(news["work"]), record.end
@@ -93,7 +84,7 @@ class Journal:
     def _check_same(self, run: Mapping[str, Any]) -> None:
         earlier = self.earlier_run() or {}
         for name, value in run.items():
-            if (before := earlier.get(name, False)) != value:  # a flag that is not listed was off
+            if (before := earlier.get(name)) != value:
                 was = "" if name == "model" else f" ({before}, and now {value})"
                 version = " with the first version" if name.endswith("version") else ""
                 raise ValueError(
@@ -101,27 +92,11 @@ class Journal:
                     f"Repeat the first command{version}, or delete that file to start afresh."
                 )
 
-    def _vouch(self, draw: Callable[[range], Batch]) -> None:
-        """A repeat among records with no numbers moves all that follow it, so the last one tells."""
-        count, last = 0, None
-        for record in records.read(self._file, self._head, self._columns):
-            if record.first is not None:
-                break
-            count, last = count + record.size, record
-        if last and count <= self._columns["work"].shape[0]:
-            drawn = draw(range(count - last.size, count))
-            # Not the work, which depends on what the engine drew before.
-            if all(np.array_equal(drawn[name], last.batch[name]) for name in drawn.keys() - {"work"}):
-                self._vouched = last.end
-
     def _sequence(self) -> Iterator[tuple[Record, Batch]]:
         """Each good record, and those of its samples that come next in the run: none, after a gap."""
         count = 0
         for record in records.read(self._file, self._head, self._columns):
-            if record.first is None and record.end > self._vouched:
-                return
-            first = count if record.first is None else record.first
-            skipped = count - first if first <= count < first + record.size else record.size
+            skipped = count - record.first if 0 <= count - record.first < record.size else record.size
             count += record.size - skipped
             yield record, {name: rows[skipped:] for name, rows in record.batch.items()}
 

@@ -2,8 +2,6 @@
 
 A record is a count of rows, a CRC, the number of its first row in the run, and the bytes of each array for
 those rows. The CRC starts from the journal's first line, so a record of another run does not pass.
-
-The count's top bit says that the number is there. A record without it has a CRC of the arrays alone.
 """
 
 import math
@@ -20,11 +18,10 @@ from ferrospin._storage.packing import Batch
 
 _PREFIX = struct.Struct("<II")
 _NUMBER_BYTES = 8
-_NUMBERED = 1 << 31
 
 
 class Record(NamedTuple):
-    first: int | None
+    first: int
     size: int
     batch: Batch
     end: int  #: in the file
@@ -36,7 +33,7 @@ def row_bytes(columns: Mapping[str, Column]) -> int:
 
 def pack(head: bytes, columns: Mapping[str, Column], first: int, batch: Batch) -> bytes:
     data = b"".join([first.to_bytes(_NUMBER_BYTES, "little"), *(batch[name].tobytes() for name in columns)])
-    return _PREFIX.pack(len(batch["work"]) | _NUMBERED, zlib.crc32(data, zlib.crc32(head))) + data
+    return _PREFIX.pack(len(batch["work"]), zlib.crc32(data, zlib.crc32(head))) + data
 
 
 def read(file: BinaryIO, head: bytes, columns: Mapping[str, Column]) -> Iterator[Record]:
@@ -44,17 +41,14 @@ def read(file: BinaryIO, head: bytes, columns: Mapping[str, Column]) -> Iterator
     each, length = row_bytes(columns), file.seek(0, os.SEEK_END)
     file.seek(len(head))
     while len(prefix := file.read(_PREFIX.size)) == _PREFIX.size:
-        count, crc = _PREFIX.unpack(prefix)
-        numbered, size = divmod(count, _NUMBERED)
-        offset = numbered * _NUMBER_BYTES
-        if not 0 < size * each <= length - file.tell() - offset:
+        size, crc = _PREFIX.unpack(prefix)
+        if not 0 < size * each <= length - file.tell() - _NUMBER_BYTES:
             return
-        data = file.read(offset + size * each)
-        if zlib.crc32(data, zlib.crc32(head) if numbered else 0) != crc:
+        data = file.read(_NUMBER_BYTES + size * each)
+        if zlib.crc32(data, zlib.crc32(head)) != crc:
             return
-        first = int.from_bytes(data[:offset], "little") if numbered else None
-        batch = {}
+        batch, offset = {}, _NUMBER_BYTES
         for name, (dtype, shape) in columns.items():
             batch[name] = np.ndarray((size, *shape[1:]), dtype, data, offset)
             offset += batch[name].nbytes
-        yield Record(first, size, batch, file.tell())
+        yield Record(int.from_bytes(data[:_NUMBER_BYTES], "little"), size, batch, file.tell())

@@ -127,7 +127,7 @@ def _to_file(options: Namespace, suffix: str) -> None:
         if earlier and options.seed is None:
             options.seed = earlier["seed"]
         runs = Runs(options)
-        kept.begin(runs.identity(), runs.columns, runs.draw_here)
+        kept.begin(runs.identity(), runs.columns)
         if earlier:
             messages.say(f"resuming after {kept.count} of {runs.count} samples")
         _check_room(options, suffix, runs, kept.count)

@@ -18,7 +18,6 @@ from ferrospin._cli import models, records, running
 from ferrospin._engines.plan import Options
 from ferrospin._errors import NotCoalescedError
 from ferrospin._models.model import Model, needing_spins
-from ferrospin._parallel.jobs import finish
 from ferrospin._parallel.kernels import Progress, closing
 from ferrospin._sampling.choose import draws_of
 from ferrospin._sampling.draws import Draws, Rows
@@ -84,12 +83,6 @@ class Runs:
                 ):
                     yield from map(self._as_batch, results)
                 done += left
-
-    def draw_here(self, places: range) -> Batch:
-        """The samples at these places, which lie in one run, drawn on this thread."""
-        run, first = divmod(places.start, self._options.size)
-        first += self._options.start
-        return self._as_batch(finish(self._draws(run)(range(first, first + len(places)))))
 
     def measured(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """All the batches, which count towards the means in ``facts``."""
