@@ -1,4 +1,5 @@
 import _thread
+import gc
 import math
 import multiprocessing
 import threading
@@ -182,11 +183,13 @@ def test_progress_goes_to_stderr(capsys):
 def test_ctrl_c_ends_a_run_of_hours_and_leaves_no_thread(run, workers):
     before = set(threading.enumerate())
     timer = threading.Timer(0.15, _thread.interrupt_main)
+    gc.disable()  # Python drops an interrupt that lands in a finaliser, such as those of other tests' figures
     timer.start()
     try:
         with pytest.raises(KeyboardInterrupt):
             run(workers)
     finally:
+        gc.enable()
         timer.cancel()
         timer.join()
     assert set(threading.enumerate()) <= before
