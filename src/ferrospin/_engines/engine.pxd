@@ -25,5 +25,6 @@ cdef class Engine(Kernel):
     cdef edge_t bond_count
     cdef int64_t* works
 
+    cdef void colour_by_smallest(self, const vertex_t* smallest, uint32_t colours) noexcept nogil
     cdef void write_colours(self, uint32_t colours) noexcept nogil
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil

@@ -3,12 +3,13 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
+from ferrospin._engines.colouring cimport colour_clusters
 from ferrospin._engines.depth cimport new_depth
 from ferrospin._engines.spin_rows cimport spin_rows, write_spins
 from ferrospin._memory cimport allocate
 from ferrospin._reduce.kernels cimport Sample
-from ferrospin._rng cimport as_seed
-from ferrospin._types cimport NO_VERTEX, edge_t
+from ferrospin._rng cimport FOR_COLOURS, as_seed, open_stream
+from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
 
 
 cdef class Engine(Kernel):
@@ -33,6 +34,11 @@ cdef class Engine(Kernel):
     def set_couplings(self, problem):
         """Take those of another problem on the same graph, between samples."""
         raise NotImplementedError
+
+    cdef void colour_by_smallest(self, const vertex_t* smallest, uint32_t colours) noexcept nogil:
+        """Set `colour` at random, given the smallest vertex of each vertex's cluster."""
+        colour_clusters(smallest, self.n, self.ghost, colours,
+                        open_stream(self.seed, self.index, FOR_COLOURS), self.colour)
 
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
         """Set `colour` for the finished sample."""
@@ -65,7 +71,10 @@ cdef class Engine(Kernel):
         return seen
 
     cdef void deliver(self, int64_t* budget) noexcept nogil:
-        cdef Sample sample = Sample(self.colour, self.spare, NULL, self.seed, self.index)
+        cdef Sample sample  # field by field, or Cython writes a converter from `Seed` that nothing uses
+        sample.colour, sample.spare, sample.bonds = self.colour, self.spare, NULL
+        sample.seed = self.seed
+        sample.index = self.index
         if self.bonds:
             sample.bonds = self.bonds + self.unit * self.bond_count
             self.write_bonds(sample.bonds, self.bond_count)

@@ -1,3 +1,4 @@
+include "arrays.pxd"
 include "kernel.pxd"
 include "engine.pxd"
 include "sweep/layout.pxd"

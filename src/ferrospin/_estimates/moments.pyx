@@ -7,7 +7,7 @@ from libc.math cimport exp, fabs, ilogb
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from ferrospin._engines.kernels cimport ClusterSums, Markov, SwendsenWang, Wolff
+from ferrospin._engines.kernels cimport ClusterSums, Markov, SwendsenWang, Wolff, address
 from ferrospin._types cimport NO_VERTEX, vertex_t
 
 

@@ -20,7 +20,7 @@ from ferrospin._graph.graph import adopt
 
 from ferrospin._connectivity.union_find cimport flatten, make_singletons, unite
 from ferrospin._engines.chains.percolation cimport Ends
-from ferrospin._engines.kernels cimport SwendsenWang
+from ferrospin._engines.kernels cimport SwendsenWang, address
 from ferrospin._types cimport edge_t, vertex_t
 
 
@@ -77,8 +77,8 @@ cdef class Flips:
         self.piece, self.depth = np.empty((2, n + 1), np.int32)
         self.chain, self.stage = chain, np.empty(n, np.uint8)
         self.arrays = [np.empty(n * sizeof(Visit), np.uint8), np.empty(4 * n * sizeof(Flip), np.uint8)]
-        self.path = <Visit*><size_t>self.arrays[0].ctypes.data
-        self.subtrees = <Flip*><size_t>self.arrays[1].ctypes.data
+        self.path = <Visit*>address(self.arrays[0])
+        self.subtrees = <Flip*>address(self.arrays[1])
         self.found = self.subtrees + n
 
     cdef void find(self, uint32_t leading) noexcept nogil:

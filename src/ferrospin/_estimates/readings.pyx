@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ferrospin._engines.kernels cimport SwendsenWang, Wolff
+from ferrospin._engines.kernels cimport SwendsenWang, Wolff, address
 from ferrospin._types cimport vertex_t
 
 

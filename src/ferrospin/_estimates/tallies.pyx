@@ -15,11 +15,6 @@ from ferrospin._types cimport vertex_t
 SWEEPS = 32
 
 
-cdef void* address(array) except? NULL:
-    """That of a C-ordered array, which the caller keeps alive. NULL for None."""
-    return NULL if array is None else <void*><size_t>array.ctypes.data
-
-
 cdef class Tally(Kernel):
     """Its units are the chains numbered from `first`. A subclass gives `measure` and `deliver`."""
 

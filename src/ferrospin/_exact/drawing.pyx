@@ -9,6 +9,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
+from ferrospin._engines.kernels cimport address
 from ferrospin._exact.weights cimport doubles, multiply, set_weight, thaw
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport FOR_COLOURS, Seed, Sequence, as_seed, next_uniform, open_sequence, open_stream

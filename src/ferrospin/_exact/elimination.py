@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin import _limits
+from ferrospin._engines.running import run
 from ferrospin._exact.factors import Factors, factors_of
 from ferrospin._exact.kernels import SKIM, Summing, Tree
 from ferrospin._exact.orders import Order, binding_links, has_few_colours, order_of
 from ferrospin._exact.schedule import Schedule, schedule_of
 from ferrospin._models.problem import SpinProblem
-from ferrospin._parallel.jobs import check_in
-
-K = TypeVar("K", bound=Summing)
 
 _STEP_COST = 32  # in budget units, as all costs are
 _COLD_COST = 4  # times that of a warm table
@@ -70,10 +68,3 @@ def eliminate_links(
 def cost_of(entries: float, q: float) -> float:
     """Of warm tables. Many colours leave a block too few columns to go fast."""
     return entries * q / (2 if q <= 22 else 1)
-
-
-def run(kernel: K) -> K:
-    while not kernel.done:
-        kernel.run()
-        check_in()
-    return kernel

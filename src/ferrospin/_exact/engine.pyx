@@ -6,7 +6,7 @@ Both give the same samples. Whichever thread is waiting does the next stretch of
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
-from ferrospin._engines.kernels cimport FINISHED, PAUSED, Engine
+from ferrospin._engines.kernels cimport FINISHED, PAUSED, Engine, address
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport Sequence
 

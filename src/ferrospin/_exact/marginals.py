@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._exact.elimination import Elimination, eliminate, eliminate_links, run
+from ferrospin._engines.running import run
+from ferrospin._exact.elimination import Elimination, eliminate, eliminate_links
 from ferrospin._exact.kernels import Spreading
 from ferrospin._exact.orders import binding_links, find_order, order_of
 from ferrospin._graph.graph import adopt

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ferrospin._engines.kernels cimport FINISHED, PAUSED, Kernel
+from ferrospin._engines.kernels cimport FINISHED, PAUSED, Kernel, address
 from ferrospin._memory cimport allocate
 from ferrospin._types cimport vertex_t
 

@@ -16,6 +16,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from ferrospin._engines.kernels cimport address
 from ferrospin._exact.weights cimport doubles, heaviest, huge_gap, multiply, set_product, set_weight, thaw
 from ferrospin._memory cimport allocate, resize
 from ferrospin._portable cimport prefer_large_pages
@@ -283,8 +284,3 @@ cdef void free_shelf(double** shelf, Py_ssize_t count) noexcept:
     for number in range(count if shelf else 0):
         free(shelf[number])
     free(shelf)
-
-
-cdef size_t address(array) except? 0:
-    """Of a C-ordered array, which the caller keeps alive."""
-    return array.ctypes.data

@@ -17,7 +17,8 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from ferrospin._connectivity.arcs cimport Arcs, arcs_of
-from ferrospin._memory cimport allocate, resize
+from ferrospin._engines.kernels cimport address, room_in
+from ferrospin._memory cimport resize
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
@@ -55,49 +56,49 @@ cdef class Tree:
     def __init__(self, tuple adjacency, const vertex_t[::1] order, int64_t q):
         cdef Arcs graph = arcs_of(adjacency)
         cdef int width
+        cdef vertex_t turn
         self.n, self.power[0] = graph.n, 1
         for width in range(WIDEST + 1):
             self.power[width + 1] = min(self.power[width] * q, <int64_t>1 << 40)
         self.steps = np.zeros(self.n, _STEP)
         self.step = <Step*>address(self.steps)
-        self.by_turn = <Step*>allocate(self.n, sizeof(Step))
-        turns = np.empty(self.n, np.int32)
-        turns[order] = np.arange(self.n, dtype=np.int32)
-        self.find_scopes(graph, order, turns, np.zeros(self.n, np.int64))
-        self.renumber(np.full(self.n, NO_STEP, np.int32), turns, np.empty(self.n, np.int32))
-        free(self.by_turn)
-        self.by_turn = NULL
+        cdef list scratch = []
+        cdef vertex_t* turn_of = <vertex_t*>room_in(scratch, self.n, sizeof(vertex_t))
+        cdef int64_t* waiting = <int64_t*>room_in(scratch, self.n, sizeof(int64_t))
+        cdef int32_t* largest = <int32_t*>room_in(scratch, self.n, sizeof(int32_t))
+        cdef int32_t* vacant = <int32_t*>room_in(scratch, self.n, sizeof(int32_t))
+        self.by_turn = <Step*>room_in(scratch, self.n, sizeof(Step))
+        with nogil:
+            for turn in range(self.n):
+                self.by_turn[turn] = Step(order[turn], 0, NO_STEP, NO_STEP, NO_STEP, 1, 0)
+                turn_of[order[turn]], waiting[turn], largest[turn] = turn, 0, NO_STEP
+            self.find_scopes(graph, turn_of, waiting)
+            self.renumber(largest, turn_of, vacant)
 
     def __dealloc__(self):
         free(self.scopes)
-        free(self.by_turn)
 
-    cdef int find_scopes(
-        self, Arcs graph, const vertex_t[::1] order, const vertex_t[::1] turn_of, int64_t[::1] waiting
-    ) except -1:
+    cdef int find_scopes(self, Arcs graph, const vertex_t* turn_of, int64_t* waiting) except -1 nogil:
         cdef Step* step
         cdef vertex_t turn, later
         cdef edge_t arc
         cdef int64_t used = 0, room = 0
         cdef Py_ssize_t spent = 0
-        with nogil:
-            for turn in range(self.n):
-                self.by_turn[turn] = Step(order[turn], 0, NO_STEP, NO_STEP, NO_STEP, 1, 0)
-            for turn in range(self.n):
-                if used + WIDEST + 1 > room:
-                    room = 2 * room + 4 * WIDEST
-                    self.scopes = <vertex_t*>resize(self.scopes, room, sizeof(vertex_t))
-                step = &self.by_turn[turn]
-                step.scope = used
-                step.width = self.add_children(self.scopes + used, 0, turn, turn)
-                for arc in range(graph.first[step.vertex], graph.first[step.vertex + 1]):
-                    later = turn_of[graph.neighbour[arc]]
-                    if later > turn:
-                        step.width = add_sorted(self.scopes + used, step.width, later)
-                if step.width:
-                    self.attach(turn, self.scopes[used], &waiting[self.scopes[used]])
-                used += step.width
-                spend(&spent, 4 * step.width + degree_in(graph, step.vertex))
+        for turn in range(self.n):
+            if used + WIDEST + 1 > room:
+                room = 2 * room + 4 * WIDEST
+                self.scopes = <vertex_t*>resize(self.scopes, room, sizeof(vertex_t))
+            step = &self.by_turn[turn]
+            step.scope = used
+            step.width = self.add_children(self.scopes + used, 0, turn, turn)
+            for arc in range(graph.first[step.vertex], graph.first[step.vertex + 1]):
+                later = turn_of[graph.neighbour[arc]]
+                if later > turn:
+                    step.width = add_sorted(self.scopes + used, step.width, later)
+            if step.width:
+                self.attach(turn, self.scopes[used], &waiting[self.scopes[used]])
+            used += step.width
+            spend(&spent, 4 * step.width + degree_in(graph, step.vertex))
         return 0
 
     cdef int add_children(self, vertex_t* scope, int width, vertex_t parent, vertex_t after) noexcept nogil:
@@ -148,7 +149,7 @@ cdef class Tree:
                 link = &self.by_turn[sibling].sibling
         return entries
 
-    cdef void renumber(self, int32_t[::1] largest, int32_t[::1] number, int32_t[::1] vacant) noexcept nogil:
+    cdef void renumber(self, int32_t* largest, int32_t* number, int32_t* vacant) noexcept nogil:
         """`vacant` is the first number in a subtree's run that no child has taken."""
         cdef Step* old = self.by_turn
         cdef int32_t turn, parent, start, rest = 0

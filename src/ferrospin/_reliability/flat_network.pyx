@@ -4,10 +4,10 @@ import numpy as np
 
 from ferrospin._connectivity.kernels import adjacency
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 
+from ferrospin._engines.kernels cimport address
 from ferrospin._types cimport edge_t, vertex_t
 
 
@@ -58,17 +58,6 @@ cdef class Scratch:
         block = np.zeros((count or 1) * size, np.uint8)
         self.blocks.append(block)
         return address(block)
-
-
-cdef inline void* address(array) except? NULL:
-    """The data of a C-ordered array, which the caller keeps alive; NULL for None."""
-    if array is None:
-        return NULL
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-    cdef void* data = view.buf
-    PyBuffer_Release(&view)
-    return data
 
 
 cdef inline bint is_terminal(FlatNetwork arcs, vertex_t v) noexcept nogil:

@@ -16,12 +16,11 @@ from libc.string cimport memcpy, memset
 
 from ferrospin._connectivity.expiry cimport find_roots, link_t, rebase
 from ferrospin._engines.arrivals.climbers cimport Climb, climb_both, climb_one, fetch_paths, plan_climb
-from ferrospin._engines.colouring cimport colour_clusters, name_by_smallest
+from ferrospin._engines.colouring cimport name_by_smallest
 from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper
 from ferrospin._memory cimport allocate
 from ferrospin._portable cimport prefer_large_pages
-from ferrospin._rng cimport (
-    FOR_COLOURS, FOR_LOOPS, FOR_UPDATES, Sequence, next_uniform, open_sequence, open_stream)
+from ferrospin._rng cimport FOR_LOOPS, FOR_UPDATES, Sequence, next_uniform, open_sequence, open_stream
 from ferrospin._types cimport edge_t, tick_t, vertex_t
 
 from ferrospin._engines.arrivals.shape import ranks
@@ -177,8 +176,7 @@ cdef class Arrivals(Engine):
         cdef vertex_t* smallest = self.root + self.n
         find_roots(self.forest, self.n, self.root)
         name_by_smallest(self.root, &self.rank[0] if self.n else NULL, self.n, smallest)
-        colour_clusters(smallest, self.n, self.ghost, colours,
-                        open_stream(self.seed, self.index, FOR_COLOURS), self.colour)
+        self.colour_by_smallest(smallest, colours)
 
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
         cdef const Items* edges = &self.source.edges

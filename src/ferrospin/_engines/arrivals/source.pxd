@@ -58,7 +58,7 @@ cdef class Source:
     cdef Band bands[2 * OCTAVES]
     cdef int band_count
     cdef int64_t places
-    cdef readonly double expected
+    cdef double expected  # candidates in a sweep
 
     cdef int load_couplings(self, Py_ssize_t* spent) except -1 nogil
     cdef int add_bands(self, Items* items, Py_ssize_t* spent) except -1 nogil

@@ -96,17 +96,6 @@ cdef double arrivals_among(const double* coupling, bint alike, edge_t m, double 
     return <double>(total * m if alike else total) / ONE_ARRIVAL
 
 
-cdef const double* couplings_of(problem, double* common) except NULL:
-    """A problem's own array, or else `common`, which is set."""
-    cdef const double[::1] each
-    if isinstance(problem.coupling, float):
-        common[0] = problem.coupling
-    elif len(problem.coupling):
-        each = problem.coupling
-        return &each[0]
-    return common
-
-
 cdef bint arrivals_pay(const double* coupling, bint alike, edge_t m, double scale) noexcept nogil:
     """The choice between the arrivals and sweep engines, for Python and for the C sampler."""
     return m > BREAK_EVEN * (arrivals_among(coupling, alike, m, scale) + 4)

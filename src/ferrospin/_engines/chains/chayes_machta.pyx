@@ -9,8 +9,6 @@ Invariants:
 - Labels are even. So after a sweep the last bit of a vertex's colour in `clusters` is its cluster's coin.
 """
 
-import numpy as np
-
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -32,7 +30,7 @@ cdef class ChayesMachta(Markov):
     def __init__(self, SwendsenWang clusters not None, double q, tuple seed):
         Markov.__init__(self, clusters.m, 2, seed)
         self.clusters, self.q, self.active = clusters, q, <uint32_t>min(q, 2.0**30)
-        self.label = <uint32_t*>keep(self.arrays, np.empty(clusters.n, np.uint32))
+        self.label = <uint32_t*>room_in(self.arrays, clusters.n, sizeof(uint32_t))
         clusters.keeping = True
         self.restart(self.colour, 0, 0)
 

@@ -8,8 +8,6 @@ Invariants:
 - `excess` is always 0. On a torus it takes a Fourier transform, so callers work it out from the colours.
 """
 
-import numpy as np
-
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
@@ -26,7 +24,7 @@ cdef class FukuiTodo(SwendsenWang):
         SwendsenWang.__init__(self, problem, seed)
         self.source, self.counting, self.favoured = source, counting, problem.has_negative_couplings()
         self.mean_rate = min(problem.pairs.at_a_vertex() / (self.own - 1) / problem.scale, 1e3)
-        self.piece = <vertex_t*>keep(self.arrays, np.empty(self.n, np.int32))
+        self.piece = <vertex_t*>room_in(self.arrays, self.n, sizeof(vertex_t))
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
         SwendsenWang.restart(self, colour, index, sweeps)

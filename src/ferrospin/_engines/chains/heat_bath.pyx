@@ -46,18 +46,13 @@ cdef class HeatBath(Markov):
         )
         self.free, self.free_count = <vertex_t*>keep(arrays, wiring.free), len(wiring.free)
         self.coldness, self.rungs = <double*>keep(arrays, np.array(ladder, np.float64)), len(ladder)
-        self.sums = <double*>keep(arrays, np.empty(q))
-        self.replicas = <Replica*>keep(arrays, np.empty(self.rungs * sizeof(Replica), np.uint8))
-        # At first every free vertex has colour 0.
-        colour, pull = wiring.cheapest.copy(), np.zeros((n, 1 if q == 2 else q), np.int64)
-        colour[wiring.free] = 0
-        if q != 2:
-            pull[:, 0] = wiring.total
+        self.sums = <double*>room_in(arrays, q, sizeof(double))
+        self.replicas = <Replica*>room_in(arrays, self.rungs, sizeof(Replica))
         cdef int rung
         for rung in range(self.rungs):
-            self.replicas[rung].colour = <uint32_t*>keep(arrays, colour.copy())
-            self.replicas[rung].pull = <int64_t*>keep(arrays, pull.copy())
-        self.load(colour, 0)
+            colour, pull = wiring.blank_state()
+            self.replicas[rung] = Replica(<uint32_t*>keep(arrays, colour), <int64_t*>keep(arrays, pull))
+        self.restart(self.replicas[0].colour, 0, 0)
 
     def set_coldness(self, double coldness):
         """That of rung 0, between sweeps."""

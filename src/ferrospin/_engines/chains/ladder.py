@@ -1,13 +1,13 @@
 """The temperatures between a problem's own and infinity, spaced so that neighbours overlap."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ferrospin._engines.chains.wiring import Wiring
-from ferrospin._engines.kernels import HeatBath, Kernel, Recording
+from ferrospin._engines.kernels import HeatBath, Recording
+from ferrospin._engines.running import run
 from ferrospin._seeds import Seed
 from ferrospin._statistics.intervals import Floats
 
@@ -40,7 +40,7 @@ def knots_of(wiring: Wiring) -> Floats:
     return np.concatenate([[0.0], np.exp(np.linspace(-span, 0, count + 1))])
 
 
-def survey(wiring: Wiring, seed: Seed, run: Callable[[Kernel], None]) -> Path:
+def survey(wiring: Wiring, seed: Seed) -> Path:
     """Measured along one run that is cooled a knot at a time."""
     chain, knots = HeatBath(wiring, seed), knots_of(wiring)
     excess = np.empty((len(knots), _SETTLING + _MEASURED))

@@ -17,12 +17,6 @@ from ferrospin._rng cimport as_seed
 from ferrospin._types cimport NO_VERTEX
 
 
-cdef void* keep(list arrays, array) except? NULL:
-    """The address of a C-ordered array, which lives as long as the list."""
-    arrays.append(array)
-    return <void*><size_t>array.ctypes.data
-
-
 cdef class Markov:
     """A chain that keeps a problem's distribution. One thread uses it at a time."""
 
@@ -34,9 +28,9 @@ cdef class Markov:
 
     def load(self, colour, uint64_t sweeps):
         """Become chain 0, in the state that it has after so many sweeps. A ghost's colour may be left out."""
-        cdef uint32_t[::1] whole = np.zeros(self.n + 1, np.uint32)
-        np.asarray(whole)[:len(colour)] = colour
-        self.restart(&whole[0], 0, sweeps)
+        whole = np.zeros(self.n, np.uint32)
+        whole[:len(colour)] = colour
+        self.restart(<uint32_t*>address(whole), 0, sweeps)
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
         """Drop any sweep in hand, and become that chain, with a colour for each of the `n` vertices."""

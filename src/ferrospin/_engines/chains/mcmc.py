@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 from ferrospin import _limits
 from ferrospin._engines.chains.ladder import survey
 from ferrospin._engines.chains.wiring import Wiring, wire
-from ferrospin._engines.kernels import BUDGET, HeatBath, Kernel, Recording, Tempered
+from ferrospin._engines.kernels import HeatBath, Recording, Tempered
 from ferrospin._engines.plan import Options, Plan
+from ferrospin._engines.running import run
 from ferrospin._errors import warn
 from ferrospin._graph.derived import derived
 from ferrospin._graph.graph import Graph
 from ferrospin._models.problem import SpinProblem
-from ferrospin._parallel.jobs import check_in
 from ferrospin._reduce.reduction import Reduction
 from ferrospin._statistics.intervals import Floats
 from ferrospin._statistics.r_hat import BATCHES, MOST_R_HAT, RUNS, r_hat
@@ -125,7 +125,7 @@ class Pilot:
 
     def _choose_ladder(self) -> tuple[float, ...]:
         """A long ladder stops where plain sweeps mix. If that is out of reach, it would only cost time."""
-        path = survey(self._wiring, _SEED, self._run)
+        path = survey(self._wiring, _SEED)
         for count in _TRIED_RUNGS:
             if path.rungs() <= max(count, _SHORT_LADDER):
                 return path.ladder(path.rungs())
@@ -149,10 +149,10 @@ class Pilot:
         )
         chain, runs = HeatBath(self._wiring, _SEED, ladder), []
         states, excess = np.empty((draws, n), np.int8 if q <= 128 else np.int32), np.empty((RUNS, draws))
-        for run in range(RUNS):
-            chain.start_run(run)
-            self._run(Recording(chain, 1, steps // 2, None, None))
-            self._run(Recording(chain, draws, thin, states, None, excess[run]))
+        for index in range(RUNS):
+            chain.start_run(index)
+            run(Recording(chain, 1, steps // 2, None, None))
+            run(Recording(chain, draws, thin, states, None, excess[index]))
             runs.append(states[:, self._watched])
         # The excess is at the rung's own temperature, and may be too large to square.
         excess = np.arcsinh((excess - excess.min()) * ladder[0] / n) * n
@@ -181,8 +181,3 @@ class Pilot:
                 "method='mcmc' is still making trial runs, to learn how long a run takes to mix. "
                 "The model is large or cold, so this may take a while."
             )
-
-    def _run(self, kernel: Kernel) -> None:
-        while not kernel.done:
-            kernel.run(BUDGET)
-            check_in()

@@ -28,7 +28,7 @@ cdef class Recording(Kernel):
         self.chain, self.until, self.thin, self.excesses = chain, chain.sweeps, thin, excesses
         self.rows = spin_rows(states, spins or SimpleNamespace(signed=False, q=chain.colours, shift=0))
         if bonds is not None:
-            self.bonds, self.observer = <uint8_t*><size_t>bonds[0].ctypes.data, bonds[1]
+            self.bonds, self.observer = <uint8_t*>address(bonds[0]), bonds[1]
         self.assign(size, (states, bonds))
 
     cdef int begin(self) except -1 nogil:

@@ -5,8 +5,6 @@ model (Wang, Swendsen and Kotecky, 1990). Its satisfied links become bonds as us
 mirrored or not, by the heat-bath rule on its site costs.
 """
 
-import numpy as np
-
 from libc.math cimport expm1, fabs
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
@@ -25,8 +23,8 @@ cdef class Reflection(HeatBath):
 
     def __init__(self, wiring, tuple seed):
         HeatBath.__init__(self, wiring, seed)
-        self.leader = <vertex_t*>keep(self.arrays, np.empty(self.n, np.int32))
-        self.gain = <double*>keep(self.arrays, np.empty(self.n))
+        self.leader = <vertex_t*>room_in(self.arrays, self.n, sizeof(vertex_t))
+        self.gain = <double*>room_in(self.arrays, self.n, sizeof(double))
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
         HeatBath.restart(self, colour, index, sweeps)

@@ -32,35 +32,44 @@ cdef inline uint64_t draw_each(Sequence* sequence, const threshold_t* threshold,
     return below
 
 
+cdef const threshold_t* bond_thresholds(list arrays, const double* rate, Py_ssize_t count) except? NULL:
+    """For the chances 1 - exp(-|rate|). They live as long as the list."""
+    cdef threshold_t* threshold = <threshold_t*>room_in(arrays, count, sizeof(threshold_t))
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(count):
+            threshold[i] = threshold_of(-expm1(-fabs(rate[i])), exp(-fabs(rate[i])))
+    return threshold
+
+
 cdef class SwendsenWang(Markov):
     """A chain on a problem `with_ghost`."""
 
     def __init__(self, problem, tuple seed):
-        n, m = problem.graph.n, problem.graph.m
-        Markov.__init__(self, n, int(problem.q), seed)
-        self.m = m
-        self.own, self.fixed = n - bool(problem.fixed), np.fromiter(problem.fixed, np.int32)
+        Markov.__init__(self, problem.graph.n, int(problem.q), seed)
+        self.m = problem.graph.m
+        self.own, self.fixed = self.n - bool(problem.fixed), np.fromiter(problem.fixed, np.int32)
         self.ends = <Ends*>keep(self.arrays, problem.graph.edges)
-        self.bonds = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
-        self.unsatisfied = <uint64_t*>keep(self.arrays, np.empty((m + 63) // 64, np.uint64))
-        self.root = <vertex_t*>keep(self.arrays, np.empty(n, np.int32))
-        self.flip = <uint8_t*>keep(self.arrays, np.empty(n, np.uint8))
+        self.bonds = <uint64_t*>room_in(self.arrays, (self.m + 63) >> 6, sizeof(uint64_t))
+        self.unsatisfied = <uint64_t*>room_in(self.arrays, (self.m + 63) >> 6, sizeof(uint64_t))
+        self.root = <vertex_t*>room_in(self.arrays, self.n, sizeof(vertex_t))
+        self.flip = <uint8_t*>room_in(self.arrays, self.n, 1)
         self.set_couplings(problem)
 
     def set_couplings(self, problem):
         """Take those of another problem on the same graph, between sweeps."""
         cdef list arrays = []
-        cdef const double[::1] rate = np.atleast_1d(problem.rate())
-        cdef threshold_t* threshold = <threshold_t*>keep(arrays, np.empty(rate.shape[0], np.uint64))
+        cdef double common = 0
+        cdef const double* coupling = couplings_of(problem, &common)
+        cdef bint alike = isinstance(problem.coupling, float)
+        cdef uint64_t* opposed = <uint64_t*>keep(arrays, np.zeros((self.m + 63) >> 6, np.uint64))
         cdef edge_t e
-        with nogil:
-            for e in range(rate.shape[0]):
-                threshold[e] = threshold_of(-expm1(-fabs(rate[e])), exp(-fabs(rate[e])))
-        opposed = np.zeros((self.m + 63) // 64 * 64, bool)
-        opposed[:self.m] = problem.coupling < 0
-        words = np.packbits(opposed, bitorder="little").view("<u8").astype(np.uint64)
-        self.opposed, self.threshold, self.rate = <uint64_t*>keep(arrays, words), threshold, rate
-        self.alike, self.known, self.rate_arrays = isinstance(problem.coupling, float), False, arrays
+        for e in range(0 if alike and common >= 0 else self.m):
+            opposed[e >> 6] |= <uint64_t>(coupling[0 if alike else e] < 0) << (e & 63)
+        rate = np.atleast_1d(problem.rate())
+        self.threshold = bond_thresholds(arrays, <double*>address(rate), len(rate))
+        self.opposed, self.alike, self.known, self.rate_arrays = opposed, alike, False, arrays
+        self.rate = rate
 
     cdef void restart(self, const uint32_t* colour, uint64_t index, uint64_t sweeps) noexcept nogil:
         Markov.restart(self, colour, index, sweeps)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._connectivity.kernels import adjacency
-from ferrospin._graph.graph import adopt
+from ferrospin._engines.spins.free_part import links_of
 from ferrospin._models.problem import SpinProblem
 
 _LARGEST_RATE = 1e100
@@ -34,6 +34,15 @@ class Wiring(NamedTuple):
     cheapest: NDArray[np.uint32]  #: a colour that costs each vertex nothing
     symmetric: bool
 
+    def blank_state(self) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+        """New colours and pulls, with every free vertex at colour 0."""
+        n, q = self.cost.shape
+        colour, pull = self.cheapest.copy(), np.zeros((n, 1 if q == 2 else q), np.int64)
+        colour[self.free] = 0
+        if q != 2:
+            pull[:, 0] = self.total
+        return colour, pull
+
     def sweep_cost(self) -> float:
         """Roughly, in units of budget."""
         n, q = map(int, self.cost.shape)
@@ -46,9 +55,9 @@ class Wiring(NamedTuple):
 
 
 def wire(problem: SpinProblem) -> Wiring:
-    n, links, cost = problem.graph.n, problem.free_links(), np.minimum(problem.site_costs(), _LARGEST_RATE)
-    first, neighbour, link = adjacency(adopt(problem.graph.edges[links], n))
-    rate = np.broadcast_to(problem.rate(), problem.graph.m)[links].clip(-_LARGEST_RATE, _LARGEST_RATE)[link]
+    n, links, cost = problem.graph.n, links_of(problem), np.minimum(problem.site_costs(), _LARGEST_RATE)
+    first, neighbour, link = adjacency(links.graph)
+    rate = links.rate.clip(-_LARGEST_RATE, _LARGEST_RATE)[link]
     unit = np.ldexp(1.0, np.frexp(np.bincount(neighbour, np.abs(rate), n) + 1e-100)[1] - _BITS)
     weight = np.rint(rate / unit[neighbour]).astype(np.int64)
     total, best = np.zeros((2, n), np.int64)

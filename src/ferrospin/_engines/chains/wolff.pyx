@@ -15,15 +15,13 @@ Invariants:
 import numpy as np
 
 cimport cython
-from libc.math cimport exp, expm1, fabs
+from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ferrospin._engines.chains.percolation cimport Ends, draw_alike
 from ferrospin._portable cimport trailing_zeros
-from ferrospin._rng cimport (
-    FOR_CHAIN, Sequence, next_below, next_word, open_sequence, open_stream, threshold_of
-)
-from ferrospin._types cimport edge_t, threshold_t, vertex_t
+from ferrospin._rng cimport FOR_CHAIN, Sequence, next_below, next_word, open_sequence, open_stream
+from ferrospin._types cimport edge_t, vertex_t
 
 
 cdef enum:
@@ -41,23 +39,18 @@ cdef class Wolff(Markov):
         self.clusters, self.share, self.has_ghost = plan.clusters, plan.share, bool(problem.fixed)
         self.free, self.free_count = <vertex_t*>keep(kept, plan.free), len(plan.free)
         self.ground = <uint32_t*>keep(kept, plan.ground)
-        self.state = <uint32_t*>keep(kept, np.empty(self.n, np.uint32))
+        self.state = <uint32_t*>room_in(kept, self.n, sizeof(uint32_t))
         self.m, self.ends = problem.graph.m, <Ends*>keep(kept, problem.graph.edges)
         self.rate = <double*>keep(kept, np.atleast_1d(problem.coupling))
         self.alike, self.width = isinstance(problem.coupling, float), arcs.width
         self.first = <edge_t*>keep(kept, arcs.first)
         self.neighbour = <vertex_t*>keep(kept, arcs.neighbour)
-        self.queue = <vertex_t*>keep(kept, np.empty(self.n + 1, np.int32))
-        self.reached = <vertex_t*>keep(kept, np.empty(ROUND + 64 + arcs.most, np.int32))
-        cdef Py_ssize_t i, count = len(arcs.rate)
-        cdef const double* rate = <double*>keep(kept, arcs.rate)
-        cdef threshold_t* threshold = <threshold_t*>keep(kept, np.empty(count, np.uint64))
-        with nogil:
-            for i in range(count):
-                threshold[i] = threshold_of(-expm1(-rate[i]), exp(-rate[i]))
-            for i in range(64 if self.width else 0):
-                self.row_of[i], self.column_of[i] = i // self.width, i % self.width
-        self.threshold = threshold
+        self.queue = <vertex_t*>room_in(kept, self.n + 1, sizeof(vertex_t))
+        self.reached = <vertex_t*>room_in(kept, ROUND + 64 + <size_t>arcs.most, sizeof(vertex_t))
+        self.threshold = bond_thresholds(kept, <double*>address(arcs.rate), len(arcs.rate))
+        cdef int bit
+        for bit in range(64 if self.width else 0):
+            self.row_of[bit], self.column_of[bit] = bit // self.width, bit % self.width
         self.restart(self.ground, 0, 0)
 
     @property

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ferrospin._connectivity.kernels import adjacency
-from ferrospin._engines.kernels import BUDGET, Recording, Wolff
+from ferrospin._engines.kernels import Recording, Wolff
+from ferrospin._engines.running import run
 from ferrospin._models.problem import SpinProblem
-from ferrospin._parallel.jobs import check_in
 from ferrospin._reduce.gauge import ground_state, in_gauge
 
 _SEED = (0x776F6C6666, 0)
@@ -78,10 +78,7 @@ def _mean_size(chain: Wolff, flips: int, excess: NDArray[np.float64]) -> float:
     clusters = vertices = 0.0
     while vertices < flips:
         chain.clusters = int(min(clusters, (flips - vertices) * clusters / max(vertices, 1))) + 1
-        recording = Recording(chain, 1, 1, None, None, excess)
-        while not recording.done:
-            recording.run(BUDGET)
-            check_in()
+        run(Recording(chain, 1, 1, None, None, excess))
         clusters, vertices = clusters + chain.flipped[0], vertices + chain.flipped[1]
     return vertices / clusters
 

@@ -5,11 +5,9 @@ get fair coins, and the forest's are settled from its leaves inwards.
 """
 
 from libc.stdint cimport uint8_t, uint64_t
-from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._connectivity.union_find cimport make_singletons, unite
-from ferrospin._memory cimport allocate
 from ferrospin._parallel.signals cimport spend
 from ferrospin._rng cimport FOR_SUBGRAPHS, Seed, Sequence, as_seed, next_word, open_sequence, open_stream
 from ferrospin._types cimport edge_t, vertex_t
@@ -28,20 +26,16 @@ def thin_to_even(vertex_t n, const vertex_t[:, ::1] edges, uint8_t[:, ::1] rows,
     cdef Seed key = as_seed(seed)
     cdef Py_ssize_t row
     cdef Sequence coins
-    cdef Pruned* nodes = NULL
-    cdef vertex_t* parent = <vertex_t*>allocate(n, sizeof(vertex_t))
-    try:
-        nodes = <Pruned*>allocate(n, sizeof(Pruned))
-        with nogil:
-            for row in range(rows.shape[0]):
-                coins = open_sequence(open_stream(key, first + row, FOR_SUBGRAPHS), 0)
-                make_singletons(parent, n)
-                memset(nodes, 0, n * sizeof(Pruned))
-                toss_outside_forest(&edges[0, 0], edges.shape[0], &rows[row, 0], parent, nodes, &coins)
-                settle_forest(&edges[0, 0], n, &rows[row, 0], nodes)
-    finally:
-        free(nodes)
-        free(parent)
+    cdef list scratch = []
+    cdef Pruned* nodes = <Pruned*>room_in(scratch, n, sizeof(Pruned))
+    cdef vertex_t* parent = <vertex_t*>room_in(scratch, n, sizeof(vertex_t))
+    with nogil:
+        for row in range(rows.shape[0]):
+            coins = open_sequence(open_stream(key, first + row, FOR_SUBGRAPHS), 0)
+            make_singletons(parent, n)
+            memset(nodes, 0, n * sizeof(Pruned))
+            toss_outside_forest(&edges[0, 0], edges.shape[0], &rows[row, 0], parent, nodes, &coins)
+            settle_forest(&edges[0, 0], n, &rows[row, 0], nodes)
 
 
 cdef int toss_outside_forest(

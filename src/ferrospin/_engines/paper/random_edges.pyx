@@ -6,11 +6,10 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport free
 
 from ferrospin._connectivity.union_find cimport flatten, make_singletons, unite
-from ferrospin._engines.colouring cimport colour_clusters
 from ferrospin._engines.thresholds cimport Thresholds, thresholds_of
 from ferrospin._memory cimport allocate, resize
 from ferrospin._parallel.signals cimport spend
-from ferrospin._rng cimport FOR_COLOURS, FOR_LOOPS, Stream, bits_at, open_stream
+from ferrospin._rng cimport FOR_LOOPS, Stream, bits_at, open_stream
 from ferrospin._types cimport edge_t, threshold_t, vertex_t
 
 
@@ -68,14 +67,13 @@ cdef class LinkEngine(Engine):
         return self.link_count if self.stride else min(self.link_count, 1)
 
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
-        cdef Stream stream = open_stream(self.seed, self.index, FOR_COLOURS)
         cdef edge_t i
         make_singletons(self.smallest, self.n)
         for i in range(self.link_count):
             if self.is_open[i]:
                 unite(self.smallest, self.links[i].u, self.links[i].v)
         flatten(self.smallest, self.n)
-        colour_clusters(self.smallest, self.n, self.ghost, colours, stream, self.colour)
+        self.colour_by_smallest(self.smallest, colours)
 
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
         cdef Stream stream = open_stream(self.seed, self.index, FOR_LOOPS)

@@ -20,9 +20,8 @@ class Relaxed(NamedTuple):
     """Z of the problem is the ferromagnet's, times the chance of acceptance, times exp(``log_factor``)."""
 
     ferromagnet: SpinProblem
-    offset: NDArray[
-        np.int32
-    ]  #: for each of its edges, how far the first end's colour should be after the second's
+    #: For each of its edges, how far the first end's colour should be after the second's.
+    offset: NDArray[np.int32]
     log_factor: float
 
 

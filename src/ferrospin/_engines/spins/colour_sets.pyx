@@ -16,19 +16,9 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._connectivity.arcs cimport Arcs, arcs_of
-from ferrospin._engines.depth cimport first_start, note_sweep, start_deeper
 from ferrospin._memory cimport allocate
 from ferrospin._portable cimport trailing_zeros
-from ferrospin._rng cimport (
-    FOR_REFINEMENT,
-    FOR_UPDATES,
-    Sequence,
-    Stream,
-    bits_at,
-    next_word,
-    open_sequence,
-    open_stream,
-)
+from ferrospin._rng cimport Sequence, bits_at, next_word, open_sequence
 from ferrospin._types cimport edge_t, vertex_t
 
 from ferrospin._engines.spins.free_part import free_part
@@ -51,7 +41,7 @@ cdef struct Contender:
 
 
 @cython.final
-cdef class ColourSets(Engine):
+cdef class ColourSets(BoundingChain):
     """Exact samples at any whole q, with any fields and signs."""
 
     cdef object part
@@ -64,13 +54,7 @@ cdef class ColourSets(Engine):
     cdef uint64_t* sets      # of the undecided vertices, as bits
     cdef Contender* contenders
     cdef double* ranking
-    cdef double cell_floor[CELLS + 1]
-    cdef Stream updates
-    cdef Stream refinement
     cdef Sequence cells
-    cdef uint64_t remaining  # sweeps still to do in this attempt, counting the one in hand
-    cdef vertex_t position   # in that sweep
-    cdef vertex_t undecided  # vertices before `position`
 
     def __init__(self, reduction, max_sweeps, part):
         cdef int cell
@@ -98,24 +82,17 @@ cdef class ColourSets(Engine):
         free(self.contenders)
         free(self.ranking)
 
-    cdef int begin(self) except -1 nogil:
-        self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
-        self.refinement = open_stream(self.seed, self.index, FOR_REFINEMENT)
-        first_start(&self.depth)
-        self.start()
-        return 0
-
     cdef void start(self) noexcept nogil:
         cdef Py_ssize_t v
-        self.remaining, self.position, self.undecided = self.depth.sweeps, 0, 0
+        BoundingChain.start(self)
         memset(self.sets, 255, <size_t>self.n * self.words * sizeof(uint64_t))
         for v in range(self.n):
             self.decided[v] = UNDECIDED
             self.sets[(v + 1) * self.words - 1] >>= 64 * self.words - self.colours
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
-        cdef vertex_t left
-        while budget[0] > 0:
+        cdef int status = PAUSED
+        while budget[0] > 0 and status == PAUSED:
             if not self.position:
                 self.cells = open_sequence(self.updates, self.remaining)
             while self.position < self.n:
@@ -124,17 +101,9 @@ cdef class ColourSets(Engine):
                 self.update(self.position, budget)
                 self.undecided += self.decided[self.position] == UNDECIDED
                 self.position, self.work = self.position + 1, self.work + 1
-            left, self.remaining, self.position, self.undecided = self.undecided, self.remaining - 1, 0, 0
-            note_sweep(&self.depth, self.remaining, left)
             budget[0] -= 8
-            if self.remaining:
-                continue
-            if not left:
-                return FINISHED
-            if not start_deeper(&self.depth, left):
-                return STUCK
-            self.start()
-        return PAUSED
+            status = self.end_sweep()
+        return status
 
     cdef inline void update(self, vertex_t v, int64_t* budget) noexcept nogil:
         """A random byte for each colour rules out nearly all. More bits are drawn for the rest."""

@@ -4,17 +4,18 @@ import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from ferrospin._connectivity.arcs cimport Arcs, arcs_of
+from ferrospin._connectivity.arcs cimport Arcs
 from ferrospin._parallel.signals cimport spend
 from ferrospin._portable cimport trailing_zeros
 from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
 
-from ferrospin._connectivity.kernels import adjacency
-from ferrospin._graph.graph import adopt
 
-cdef double LARGEST_TERM = 2.0**960  # no sum of such terms overflows
-cdef double LOWEST_SCALE = 2.0**-901  # no variate underflows
-cdef double LARGE_TERM = 128  # above this rate, rounding could lose a small term that matters
+# A vertex is known by its place in a sweep. Loops are left out, and parallel edges added up.
+cdef struct Neighbours:
+    edge_t* first     # the arcs into place v are first[v] up to first[v + 1], in the order of the edges
+    int32_t* source   # where in `bound` the spin is that makes the arc's term least
+    double* coupling
+    uint8_t* bound    # the least spin at 2v and the greatest at 2v + 1, as places in SPIN
 
 
 cdef sweep_order(Arcs arcs, vertex_t ghost):
@@ -24,57 +25,37 @@ cdef sweep_order(Arcs arcs, vertex_t ghost):
     cdef uint64_t taken
     cdef Py_ssize_t spent = 0
     colours = np.full(arcs.n, 63, np.uint8)
-    cdef uint8_t[::1] colour = colours
+    cdef uint8_t* colour = <uint8_t*>address(colours)
     for v in range(arcs.n):
         taken = 0
         for arc in range(arcs.first[v], arcs.first[v + 1]):
             taken |= <uint64_t>1 << (colour[arcs.neighbour[arc]] & 63)
         colour[v] = 127 if v == ghost else trailing_zeros(~taken | <uint64_t>1 << 63)
         spend(&spent, arcs.first[v + 1] - arcs.first[v])
-    return np.argsort(colours, kind="stable").astype(np.int32)
+    return colours.argsort(kind="stable")
 
 
-cdef tuple safe_terms(problem):
-    """The graph, its couplings and their scale, in a unit and an order in which they can be added up."""
-    graph, terms = problem.graph, np.nan_to_num(np.broadcast_to(problem.coupling, problem.graph.m))
-    largest = float(np.abs(terms).max(initial=0.0))
-    unit = max(problem.scale, largest / LARGEST_TERM)
-    if largest / unit > LARGE_TERM:
-        # Large terms are added first, so that small ones survive where the large ones cancel.
-        order = np.argsort(-np.abs(terms), kind="stable")
-        graph, terms = adopt(graph.edges[order], graph.n), terms[order]
-    return graph, terms / unit, max(problem.scale / unit, LOWEST_SCALE)
-
-
-cdef tuple merged_arcs(problem, vertex_t ghost):
-    """`(place, first, source, coupling, scale)`: each vertex's place in a sweep, and the arcs into each.
-
-    The arcs into place v are `first[v]` up to `first[v + 1]`, in the order of the edges. Loops are left
-    out and parallel edges added up. An arc from place u has the source 2u, or 2u + 1 if it is negative.
-    """
-    cdef const double[::1] term
-    graph, term, scale = safe_terms(problem)
-    arrays = adjacency(graph)
-    cdef Arcs arcs = arcs_of(arrays)
-    cdef const vertex_t[::1] order = sweep_order(arcs, ghost)
-    cdef vertex_t u, v, n = arcs.n
+cdef int merge_arcs(
+    Arcs arcs, const double* term, vertex_t ghost, vertex_t* place, Neighbours into
+) except -1:
+    """Write each vertex's place, and the arcs into all but the ghost's."""
+    cdef list scratch = []
+    cdef const Py_ssize_t* order = <Py_ssize_t*>keep(scratch, sweep_order(arcs, ghost))
+    cdef edge_t* latest = <edge_t*>room_in(scratch, arcs.n, sizeof(edge_t))  # arc from each place
+    cdef vertex_t u, v
     cdef edge_t arc, count = 0
     cdef Py_ssize_t spent = 0
-    places, firsts = np.empty(n, np.int32), np.zeros(n + 1, np.int32)
-    places[order] = np.arange(n, dtype=np.int32)
-    sources, couplings = np.empty(arcs.first[n], np.int32), np.zeros(arcs.first[n])
-    cdef vertex_t[::1] place = places
-    cdef edge_t[::1] first = firsts, latest = np.full(n, -1, np.int32)
-    cdef int32_t[::1] source = sources
-    cdef double[::1] coupling = couplings
-    for v in range(n - <int>(ghost != NO_VERTEX)):
+    for v in range(arcs.n):
+        place[order[v]], latest[v] = v, -1
+    into.first[0] = 0
+    for v in range(arcs.n - <int>(ghost != NO_VERTEX)):
         for arc in range(arcs.first[order[v]], arcs.first[order[v] + 1]):
             u = place[arcs.neighbour[arc]]
-            if latest[u] < first[v]:
-                latest[u] = count
+            if latest[u] < into.first[v]:
+                latest[u], into.coupling[count] = count, 0
                 count += 1
-            coupling[latest[u]] += term[arcs.edge[arc]]
-            source[latest[u]] = 2 * u + (coupling[latest[u]] < 0)
-        first[v + 1] = count
-        spend(&spent, first[v + 1] - first[v])
-    return places, firsts, sources[:count], couplings[:count], scale
+            into.coupling[latest[u]] += term[arcs.edge[arc]]
+            into.source[latest[u]] = 2 * u + (into.coupling[latest[u]] < 0)
+        into.first[v + 1] = count
+        spend(&spent, into.first[v + 1] - into.first[v])
+    return 0

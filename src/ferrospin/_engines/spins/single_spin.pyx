@@ -11,120 +11,91 @@ Each vertex holds the least and the greatest spin that any start could have give
 
 from libc.math cimport INFINITY, ldexp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ferrospin._engines.depth cimport first_start, note_sweep, start_deeper
-from ferrospin._memory cimport allocate
+from ferrospin._connectivity.arcs cimport Arcs, arcs_of
 from ferrospin._portable cimport rarely
-from ferrospin._rng cimport FOR_REFINEMENT, FOR_UPDATES, Bits, Stream, bits_at, open_stream
+from ferrospin._rng cimport Bits, Stream, bits_at
 from ferrospin._types cimport NO_VERTEX, edge_t, vertex_t
+
+from ferrospin._engines.spins.terms import safe_terms
 
 
 cdef enum:
-    CELLS = 256     # one random byte picks the cell of x, which nearly always decides the update
     PER_DRAW = 16   # bytes in one draw of the generator
-    STRETCH = 1024    # vertices between looks at the budget; a multiple of PER_DRAW
+    STRETCH = 1024  # vertices between looks at the budget; a multiple of PER_DRAW
     ARCS_PER_UPDATE = 8  # what costs as much as one unit of budget
 
 cdef double[2] SPIN = [-1.0, 1.0]
 
 
-cdef struct Neighbours:
-    const edge_t* first
-    const int32_t* source   # where in `bound` the spin is that makes the arc's term least
-    const double* coupling
-    uint8_t* bound          # vertex v's least spin at 2v and its greatest at 2v + 1, as places in SPIN
-
-
-cdef class SingleSpin(Engine):
+cdef class SingleSpin(BoundingChain):
     """Exact samples at q = 2, whatever the signs. Here a vertex is known by its place in a sweep."""
 
     cdef Neighbours neighbours
-    cdef const vertex_t[::1] place
-    cdef tuple arrays
+    cdef vertex_t* place
+    cdef list arrays  # owns what the pointers point to
     cdef double scale
-    cdef double cell_floor[CELLS + 1]
-    cdef Stream updates
-    cdef Stream refinement
     cdef vertex_t free_count
-    cdef uint64_t remaining  # sweeps still to do in this attempt, counting the one in hand
-    cdef vertex_t position   # in that sweep
-    cdef vertex_t undecided  # vertices before `position` whose bounds differ
-    cdef bint met
 
     def __init__(self, reduction, max_sweeps=None):
         Engine.__init__(self, reduction, max_sweeps)
         self.free_count = self.n - <int>(self.ghost != NO_VERTEX)
-        self.neighbours.bound = <uint8_t*>allocate(2 * <size_t>self.n, 1)
-        memset(self.neighbours.bound, 1, 2 * <size_t>self.n)
         self.set_couplings(reduction.problem)
 
     def set_couplings(self, problem):
-        cdef const edge_t[::1] first
-        cdef const int32_t[::1] source
-        cdef const double[::1] coupling
+        adjacent, terms, scale = safe_terms(problem)
+        cdef Arcs arcs = arcs_of(adjacent)
+        cdef list arrays = []
+        cdef vertex_t* place = <vertex_t*>room_in(arrays, self.n, sizeof(vertex_t))
+        cdef Neighbours neighbours = Neighbours(
+            <edge_t*>room_in(arrays, self.n + 1, sizeof(edge_t)),
+            <int32_t*>room_in(arrays, arcs.first[self.n], sizeof(int32_t)),
+            <double*>room_in(arrays, arcs.first[self.n], sizeof(double)),
+            <uint8_t*>room_in(arrays, self.n, 2),
+        )
         cdef int cell
-        self.place, first, source, coupling, self.scale = merged_arcs(problem, self.ghost)
-        self.arrays, self.neighbours.first = (first, source, coupling), &first[0]
-        if source.shape[0]:
-            self.neighbours.source, self.neighbours.coupling = &source[0], &coupling[0]
+        merge_arcs(arcs, <double*>address(terms), self.ghost, place, neighbours)
+        memset(neighbours.bound, 1, 2 * <size_t>self.n)
+        self.scale, self.arrays, self.place, self.neighbours = scale, arrays, place, neighbours
         self.cell_floor[0], self.cell_floor[<int>CELLS] = -INFINITY, INFINITY
         for cell in range(1, CELLS):
             self.cell_floor[cell] = self.scale * log(<double>cell / (CELLS - cell))
 
-    def __dealloc__(self):
-        free(self.neighbours.bound)
-
-    cdef int begin(self) except -1 nogil:
-        self.updates = open_stream(self.seed, self.index, FOR_UPDATES)
-        self.refinement = open_stream(self.seed, self.index, FOR_REFINEMENT)
-        first_start(&self.depth)
-        self.start()
-        return 0
-
     cdef void start(self) noexcept nogil:
         cdef vertex_t v
-        self.remaining = self.depth.sweeps
-        self.position, self.undecided, self.met = 0, 0, False
+        BoundingChain.start(self)
         for v in range(self.free_count):
             self.neighbours.bound[2 * v] = 0
             self.neighbours.bound[2 * v + 1] = 1
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
-        cdef vertex_t start, end, left
-        while budget[0] > 0:
+        cdef uint8_t cells[STRETCH]
+        cdef vertex_t start, end
+        cdef int status = PAUSED
+        while budget[0] > 0 and status == PAUSED:
             start, end = self.position, min(self.position + STRETCH, self.free_count)
+            draw_cells(self.updates, self.remaining, start, end, cells)
             if self.met:
-                self.update_block(start, end, True)
+                self.update_block(start, end, cells, True)
             else:
-                self.undecided += self.update_block(start, end, False)
+                self.undecided += self.update_block(start, end, cells, False)
             self.position = end
             self.work += end - start
             budget[0] -= 2 + end - start
             budget[0] -= (self.neighbours.first[end] - self.neighbours.first[start]) // ARCS_PER_UPDATE
-            if end < self.free_count:
-                continue
-            self.remaining, left = self.remaining - 1, self.undecided
-            self.position, self.undecided, self.met = 0, 0, not left
-            note_sweep(&self.depth, self.remaining, left)
-            if self.remaining:
-                continue
-            if self.met:
-                return FINISHED
-            if not start_deeper(&self.depth, left):
-                return STUCK
-            self.start()
-        return PAUSED
+            if end == self.free_count:
+                status = self.end_sweep()
+        return status
 
-    cdef inline int update_block(self, vertex_t start, vertex_t end, bint met) noexcept nogil:
+    cdef inline int update_block(
+        self, vertex_t start, vertex_t end, const uint8_t* cells, bint met
+    ) noexcept nogil:
         """Update these vertices in turn, and count those left undecided."""
-        cdef uint8_t cells[STRETCH]
         cdef Neighbours neighbours = self.neighbours
         cdef Py_ssize_t v, arc
         cdef double least, greatest, floor, ceiling, x
         cdef int low, high, undecided = 0
-        draw_cells(self.updates, self.remaining, start, end, cells)
         for v in range(start, end):
             least = greatest = 0.0
             for arc in range(neighbours.first[v], neighbours.first[v + 1]):

@@ -19,10 +19,11 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint32_t
 
 from ferrospin._connectivity.expiry cimport horizon_at, link_t
-from ferrospin._engines.sweep.block cimport APART, BOUNDING, LONGEST_BLOCK, MET, Block, Mode, expiry_at
+from ferrospin._engines.sweep.block cimport LONGEST_BLOCK, Block, expiry_at
 from ferrospin._engines.sweep.queue cimport (
     Queue, Steps, drain_insertions, drain_queries, empty_queue, enqueue, outlasts, part, undo)
 from ferrospin._engines.sweep.schedule cimport PADDING, Due, answer_no, answer_yes, sort_due
+from ferrospin._engines.sweep.types cimport APART, BOUNDING, MET, Mode
 from ferrospin._portable cimport prefetch
 from ferrospin._types cimport edge_t, tick_t
 

@@ -10,7 +10,8 @@ from ferrospin._connectivity.expiry cimport (
     IN_BOTH, IN_NEITHER, IN_SECOND, Verdict, Walk, connected, connected_in_both, horizon_at, in_second,
     insert, insert_in_both, link_t, start_walk)
 from ferrospin._engines.sweep.schedule cimport (
-    PADDING, answer_no, answer_yes, asks, fate_t, select_due, sweeps_open)
+    PADDING, answer_no, answer_yes, asks, select_due, sweeps_open)
+from ferrospin._engines.sweep.types cimport APART, BOUNDING, MET, Mode, fate_t
 from ferrospin._portable cimport prefetch
 from ferrospin._types cimport edge_t, tick_t
 
@@ -28,11 +29,6 @@ cdef struct Block:
     int sweep            # within the window
     tick_t clock         # the time of place 0
     tick_t period        # the length of a sweep
-
-cdef enum Mode:
-    BOUNDING  # with nothing known of the past: who asks opens in the upper chain alone
-    APART
-    MET       # the chains agree, and only the lower is kept up
 
 # An update that may open its edge.
 cdef struct Update:

@@ -1,8 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ferrospin._connectivity.expiry cimport link_t
-from ferrospin._engines.sweep.block cimport Mode
-from ferrospin._engines.sweep.schedule cimport fate_t
+from ferrospin._engines.sweep.types cimport Mode, fate_t
 from ferrospin._engines.thresholds cimport Thresholds
 from ferrospin._rng cimport Stream
 from ferrospin._types cimport edge_t

@@ -14,9 +14,10 @@ from libc.string cimport memset
 
 from ferrospin._connectivity.expiry cimport link_t, rebase
 from ferrospin._engines.sweep.at_once cimport Scratch, run_at_once
-from ferrospin._engines.sweep.block cimport APART, BOUNDING, LONGEST_BLOCK, MET, Block, Mode, run_block
+from ferrospin._engines.sweep.block cimport LONGEST_BLOCK, Block, run_block
 from ferrospin._engines.sweep.schedule cimport (
-    GROUP, PADDING, WINDOW, bits_between, classify, coarsen, fate_t, has_avx2, prepare_avx2, settle_ties)
+    GROUP, PADDING, WINDOW, bits_between, classify, coarsen, has_avx2, prepare_avx2, settle_ties)
+from ferrospin._engines.sweep.types cimport APART, BOUNDING, MET, Mode, fate_t
 from ferrospin._engines.thresholds cimport Thresholds, thresholds_of
 from ferrospin._memory cimport allocate, resize
 from ferrospin._parallel.signals cimport spend
@@ -68,18 +69,13 @@ cdef class CoupledChains(Engine):
         return 0
 
     def set_couplings(self, problem):
-        cdef const double[::1] each
         cdef Py_ssize_t first, spent = 0
-        coupling = problem.coupling
-        cdef bint alike = isinstance(coupling, float) or self.m == 0
+        cdef const double* coupling = couplings_of(problem, &self.common_coupling)
+        cdef bint alike = coupling == &self.common_coupling
         cdef uint32_t* room = <uint32_t*>allocate(1 if alike else self.m + PADDING, sizeof(uint32_t))
         free(self.coarse)
-        self.coarse, self.alike, self.scale, self.coupling_owner = room, alike, problem.scale, coupling
-        if alike:
-            self.common_coupling, self.coupling = coupling if self.m else 0.0, &self.common_coupling
-        else:
-            each = coupling
-            self.coupling = &each[0]
+        self.coarse, self.alike, self.scale = room, alike, problem.scale
+        self.coupling, self.coupling_owner = coupling, problem.coupling
         with nogil:
             for first in range(0, 1 if alike else self.m, 4096):
                 self.load_couplings(first, first + 4096)

@@ -11,10 +11,9 @@ parents, so walks are shorter.
 
 import os
 
-import numpy as np
-
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from ferrospin._connectivity.arcs cimport Arcs, arcs_of
 from ferrospin._memory cimport allocate
@@ -113,15 +112,16 @@ cdef int rank_vertices(Arcs arcs, const vertex_t* tour, uint8_t* state, vertex_t
 
 
 cdef int arrange(graph, Layout layout) except -1:
-    arrays = adjacency(graph)
-    cdef Arcs arcs = arcs_of(arrays)
-    cdef vertex_t[::1] tour = np.empty(arcs.n, np.int32)
-    cdef uint8_t[::1] state = np.zeros(arcs.n, np.uint8)
+    cdef list arrays = [adjacency(graph)]
+    cdef Arcs arcs = arcs_of(arrays[0])
+    cdef vertex_t* tour = <vertex_t*>room_in(arrays, arcs.n, sizeof(vertex_t))
+    cdef uint8_t* state = <uint8_t*>room_in(arrays, arcs.n, 1)
     layout.swept = arcs.first[arcs.n] // 2
     with nogil:
-        tour_graph(arcs, &tour[0], &state[0], layout.edge)
+        memset(state, UNSEEN, arcs.n)
+        tour_graph(arcs, tour, state, layout.edge)
         shuffle_tiles(layout.edge, layout.swept)
-        rank_vertices(arcs, &tour[0], &state[0], layout.rank)
+        rank_vertices(arcs, tour, state, layout.rank)
     return 0
 
 

@@ -16,12 +16,11 @@
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
+from ferrospin._engines.sweep.types cimport fate_t
 from ferrospin._engines.thresholds cimport Thresholds
 from ferrospin._portable cimport trailing_zeros
 from ferrospin._rng cimport Bits, Stream, bits_at
 from ferrospin._types cimport edge_t
-
-ctypedef uint32_t fate_t
 
 cdef enum:
     WINDOW = 16

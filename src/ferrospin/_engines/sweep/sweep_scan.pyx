@@ -4,12 +4,12 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
 from ferrospin._connectivity.expiry cimport Walk, find_roots, horizon_at, in_second, insert, start_walk
-from ferrospin._engines.sweep.block cimport APART, BOUNDING, MET
-from ferrospin._engines.colouring cimport colour_clusters, name_by_smallest
+from ferrospin._engines.colouring cimport name_by_smallest
 from ferrospin._engines.depth cimport first_start, new_depth, note_sweep, start_deeper, too_shallow
 from ferrospin._engines.sweep.schedule cimport WINDOW
+from ferrospin._engines.sweep.types cimport APART, BOUNDING, MET
 from ferrospin._memory cimport allocate
-from ferrospin._rng cimport FOR_COLOURS, FOR_LOOPS, Stream, bits_at, open_stream
+from ferrospin._rng cimport FOR_LOOPS, Stream, bits_at, open_stream
 from ferrospin._types cimport edge_t, vertex_t
 
 
@@ -64,8 +64,7 @@ cdef class SweepScan(CoupledChains):
     cdef void write_colours(self, uint32_t colours) noexcept nogil:
         find_roots(self.forest, self.n, self.root)
         name_by_smallest(self.root, self.layout.rank, self.n, self.smallest)
-        colour_clusters(self.smallest, self.n, self.ghost, colours,
-                        open_stream(self.seed, self.index, FOR_COLOURS), self.colour)
+        self.colour_by_smallest(self.smallest, colours)
 
     cdef void write_bonds(self, uint8_t* bonds, edge_t count) noexcept nogil:
         cdef Stream loops = open_stream(self.seed, self.index, FOR_LOOPS)
