@@ -103,7 +103,8 @@ cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:
     # A well-chosen start that fails has most likely just missed.
     cdef bint near = depth.reuses and depth.informed and not depth.retried
     cdef double more = 0 if near else 1.2 * decay * (log(left) + 2.5)
-    sweeps += 1 + <uint64_t>min(max(more, sweeps / 3.0), sweeps + 24.0)
+    cdef double most = sweeps if depth.informed else sweeps + 24.0
+    sweeps += 1 + <uint64_t>min(max(more, sweeps / 3.0), most)
     # Going straight to a cap that is near keeps a failure to twice the cap's cost.
     depth.sweeps, depth.retried = sweeps if sweeps <= depth.cap // 2 else depth.cap, True
     return True

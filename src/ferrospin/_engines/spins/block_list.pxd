@@ -7,12 +7,14 @@
 # - `pairs` holds all tables, as weights of the spins 0 and 1 of a step's own vertex. A step writes the
 #   pair that comes from outside the block, and then its *message*: for each entry the sum of the two weights,
 #   over that for entry 0. The first vertex of its scope reads the message as pairs.
+# - A step's `sources` has the `source_bit` of each step that feeds its message and reads a spin outside the
+#   block. So a second chain repeats only the steps that can differ, and one with no sources is done once.
 # - Weights in a block that is not `cold` stay within exp(±700). A cold one holds their logarithms.
 # - Each spin is drawn on one uniform, by odds that grow with every other spin. Rounding changes the log odds
 #   by much less than `slack`. So two chains that lean apart by it keep every other between them, exactly.
 
 from libc.math cimport exp, fabs, log, log1p
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from ferrospin._rng cimport Sequence, next_uniform
 from ferrospin._types cimport vertex_t
@@ -46,6 +48,7 @@ cdef struct BlockStep:
     int32_t inner  # tables that the bits of an entry under a mask index
     int32_t scope  # only vertices
     int32_t end
+    uint64_t sources
 
 cdef struct SpinBlock:
     int32_t first  # its steps
@@ -155,17 +158,25 @@ cdef inline bint draw_spin(
     return uniform * weights.zero < (1 - uniform) * (1 + lean) * weights.one
 
 
-cdef inline void resample(
+cdef inline void sum_out_block(
+    const BlockList* blocks, SpinBlock block, const uint8_t* spin, uint64_t changed
+) noexcept nogil:
+    cdef int at
+    for at in range(block.first, block.end):
+        if not blocks.steps[at].sources & changed:
+            continue
+        if block.cold:
+            sum_out(blocks, blocks.steps[at], spin, True)
+        else:
+            sum_out(blocks, blocks.steps[at], spin, False)
+
+
+cdef inline void draw_block(
     const BlockList* blocks, SpinBlock block, uint8_t* spin, uint8_t* copy, Sequence* uniforms, double lean
 ) noexcept nogil:
     """Draw the block's spins anew, with `lean` added to their log odds, and write them to `copy` too."""
     cdef int at
     cdef BlockStep step
-    for at in range(block.first, block.end):
-        if block.cold:
-            sum_out(blocks, blocks.steps[at], spin, True)
-        else:
-            sum_out(blocks, blocks.steps[at], spin, False)
     for at in range(block.end - 1, block.first - 1, -1):
         step = blocks.steps[at]
         spin[step.vertex] = copy[step.vertex] = draw_spin(
@@ -173,15 +184,19 @@ cdef inline void resample(
         )
 
 
-cdef inline bint agree_around(
+cdef inline uint64_t source_bit(int at) noexcept nogil:
+    return 1ULL << (at & 63)
+
+
+cdef inline uint64_t sources_apart(
     const BlockList* blocks, SpinBlock block, const uint8_t* lower, const uint8_t* upper
 ) noexcept nogil:
     cdef int at, outer
+    cdef uint64_t apart = 0
     for at in range(block.first, block.end):
         for outer in range(blocks.steps[at].outer, blocks.steps[at].inner):
-            if lower[blocks.factors[outer].key] != upper[blocks.factors[outer].key]:
-                return False
-    return True
+            apart |= source_bit(at) * (lower[blocks.factors[outer].key] ^ upper[blocks.factors[outer].key])
+    return apart
 
 
 cdef inline int update_chains(
@@ -189,9 +204,12 @@ cdef inline int update_chains(
 ) noexcept nogil:
     """Resample the block in both chains, on the same uniforms. Returns how many passes that took."""
     cdef Sequence again = uniforms[0]
-    if met or agree_around(blocks, block, lower, upper):
-        resample(blocks, block, lower, upper, uniforms, 0)
+    cdef uint64_t apart = 0 if met else sources_apart(blocks, block, lower, upper)
+    sum_out_block(blocks, block, lower, UINT64_MAX)
+    if not apart:
+        draw_block(blocks, block, lower, upper, uniforms, 0)
         return 1
-    resample(blocks, block, lower, lower, uniforms, -block.slack)
-    resample(blocks, block, upper, upper, &again, block.slack)
+    draw_block(blocks, block, lower, lower, uniforms, -block.slack)
+    sum_out_block(blocks, block, upper, apart)
+    draw_block(blocks, block, upper, upper, &again, block.slack)
     return 2

@@ -24,6 +24,8 @@ from ferrospin._engines.spins.block_list cimport (
     Reader,
     SpinBlock,
     prepare_picks,
+    source_bit,
+    sum_out,
 )
 from ferrospin._memory cimport allocate, resize
 from ferrospin._types cimport edge_t, vertex_t
@@ -31,6 +33,7 @@ from ferrospin._types cimport edge_t, vertex_t
 
 cdef enum:
     MOST_BALLS = 6  # that one cover takes a vertex into, so that a hub is not read for each of its leaves
+    WIDEST_KEPT = 4  # scope of a constant message that is stored. A wider one is worked out again.
 
 # A step's log weights lie within 64 plus twice the strengths of its vertex and its scope.
 cdef double WARM_STRENGTH = 300
@@ -52,10 +55,11 @@ cdef class Carver:
     cdef object tables
     cdef Arcs arcs
     cdef const double[::1] strength
-    # The pairs are those that the block in hand writes, then the constant weights, then their logarithms.
-    cdef uint32_t scratch, constants
+    # The pairs are those that the block in hand writes, then the constant weights, then their logarithms,
+    # then the constant messages.
+    cdef uint32_t scratch, constants, pair_count
     cdef int32_t step_count, factor_count
-    cdef size_t block_room, step_room, factor_room, reader_room
+    cdef size_t pair_room, block_room, step_room, factor_room, reader_room
     cdef Site* sites
     cdef vertex_t next_seed
     cdef vertex_t ball[LARGEST_BALL]  # in breadth-first order
@@ -70,7 +74,8 @@ cdef class Carver:
         self.tables, self.arcs, self.strength = tables, arcs_of(tables.adjacency), tables.strength
         self.scratch, self.constants = most_entries // 2 + 2 * LARGEST_BALL, logs.shape[0]
         self.sites = <Site*>allocate(self.arcs.n, sizeof(Site))
-        self.blocks.pairs = <Pair*>allocate(self.scratch + 2 * logs.shape[0], sizeof(Pair))
+        self.pair_count = self.pair_room = self.scratch + 2 * self.constants
+        self.blocks.pairs = <Pair*>allocate(self.pair_room, sizeof(Pair))
         for at in range(logs.shape[0]):
             self.blocks.pairs[self.scratch + at] = Pair(exp(logs[at, 0]), exp(logs[at, 1]))
             self.blocks.pairs[self.scratch + self.constants + at] = Pair(logs[at, 0], logs[at, 1])
@@ -168,6 +173,12 @@ cdef class Carver:
             step = self.write_step(at, table, self.scratch + self.constants * block.cold)
             reserve(<void**>&self.blocks.readers, &self.reader_room, step.scope - step.inner, sizeof(Reader))
             size = 1 << (step.end - step.scope)
+            if not step.sources:
+                step.table, self.pair_count = self.pair_count, self.pair_count + 1 + (size + 1) // 2
+                reserve(<void**>&self.blocks.pairs, &self.pair_room, self.pair_count, sizeof(Pair))
+                sum_out(&self.blocks, step[0], NULL, block.cold)
+                block.cost += 3
+                continue
             table += 1 + (size + 1) // 2
             block.cost += 7 + (step.inner - step.outer) // 4
             block.cost += size * (2 + step.scope - step.inner + 36 * block.cold) // 24
@@ -218,6 +229,8 @@ cdef class Carver:
                 self.put(links + 2 * self.arcs.edge[arc], self.arcs.neighbour[arc])
 
         steps[at].inner = self.factor_count
+        cdef bint varies = self.factor_count > steps[at].outer + 1 or width > WIDEST_KEPT
+        steps[at].sources = varies * source_bit(self.step_count + at)
         for arc in range(self.arcs.first[v], self.arcs.first[v + 1]):
             if self.step_of(self.arcs.neighbour[arc]) > at:
                 self.put(links + 2 * self.arcs.edge[arc], bit[self.step_of(self.arcs.neighbour[arc])])
@@ -226,6 +239,7 @@ cdef class Carver:
             for j in range(steps[child].scope + 1, steps[child].end):
                 mask |= bit[self.step_of(self.blocks.factors[j].key)]
             self.put(steps[child].table + 1, mask)
+            steps[at].sources |= steps[child].sources
             child = self.next_child[child]
 
         steps[at].scope = self.factor_count
