@@ -1,5 +1,4 @@
 import math
-import signal
 from fractions import Fraction
 
 import numpy as np
@@ -12,6 +11,7 @@ from ferrospin._connectivity.kernels import components
 from ferrospin._reduce.contraction import maximal
 from ferrospin._reduce.contraction.blocks import RULES, strong_blocks
 from ferrospin._reduce.kernels import WeightedGraph
+from support.alarms import interrupted_after
 from support.graphs import complete, cycle
 from support.strength import blocks_by_enumeration, blocks_by_minimum_cuts, multigraphs, patchy_graph
 
@@ -160,18 +160,11 @@ def test_awkward_shapes_are_solved_exactly_within_a_linear_budget(shape, monkeyp
     assert len(np.unique(leader)) == count
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("rule", RULES)
 def test_an_interrupt_stops_the_search_and_leaves_the_graph_usable(rule):
     graph = fs.lattice((600, 600))
     capacity = np.random.default_rng(1).random(graph.m)
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.03)
-            for _ in range(100):
-                strong_blocks(graph, capacity, 1.2, rule)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
+    with interrupted_after(0.03):
+        for _ in range(100):
+            strong_blocks(graph, capacity, 1.2, rule)
     assert strong_blocks(graph, 1.0, 1.0, rule)[0] == 1

@@ -3,7 +3,6 @@
 import importlib.machinery
 import importlib.util
 import shutil
-import signal
 import sys
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
+from support.alarms import interrupted_after
 from support.embedding import run
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "embedding"
@@ -57,13 +57,7 @@ def test_errors_become_exceptions(fit_coupling):
         fit_coupling(np.array([[0, 2]], np.int32), np.ones(2, np.int8), 1, 1)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
 def test_a_signal_ends_its_loop(fit_coupling):
     graph = fs.lattice((8, 8))
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-            fit_coupling(graph.edges, np.ones(graph.n, np.int8), 2**31 - 1, 1)
-    finally:
-        signal.signal(signal.SIGVTALRM, before)
+    with interrupted_after(0.05):
+        fit_coupling(graph.edges, np.ones(graph.n, np.int8), 2**31 - 1, 1)

@@ -3,7 +3,6 @@
 import ctypes
 import re
 import shutil
-import signal
 import sys
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import pytest
 
 import ferrospin as fs
 from ferrospin._embedding import table
+from support.alarms import interrupted_after
 from support.children import needs_glibc
 from support.embedding import SIGNATURES, CSampler, Probe, Status
 
@@ -92,14 +92,8 @@ def test_a_python_exception_reaches_the_caller(api, monkeypatch):
 
 def test_a_signal_ends_a_long_creation(api):
     held, edges, handle = Probe(api.path, gil=True), fs.lattice((1500, 1500)).edges, ctypes.c_void_p()
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
-            held.sampler_create(ctypes.byref(handle), 1500**2, len(edges), edges, np.ones(1), 1, None, 0, 1)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+    with interrupted_after(0.02):
+        held.sampler_create(ctypes.byref(handle), 1500**2, len(edges), edges, np.ones(1), 1, None, 0, 1)
     assert not handle
 
 

@@ -1,5 +1,4 @@
 import _thread
-import gc
 import math
 import multiprocessing
 import threading
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
+from support.alarms import expecting_interrupt
 from support.graphs import cycle
 from support.reliability import ESTIMATORS, grid, sampled
 
@@ -183,13 +183,11 @@ def test_progress_goes_to_stderr(capsys):
 def test_ctrl_c_ends_a_run_of_hours_and_leaves_no_thread(run, workers):
     before = set(threading.enumerate())
     timer = threading.Timer(0.15, _thread.interrupt_main)
-    gc.disable()  # Python drops an interrupt that lands in a finaliser, such as those of other tests' figures
-    timer.start()
     try:
-        with pytest.raises(KeyboardInterrupt):
+        with expecting_interrupt():
+            timer.start()
             run(workers)
     finally:
-        gc.enable()
         timer.cancel()
         timer.join()
     assert set(threading.enumerate()) <= before

@@ -1,6 +1,5 @@
 import copy
 import pickle
-import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 import ferrospin as fs
 from ferrospin._sampling import chain as chain_module
 from support import torus
+from support.alarms import interrupted_after
 from support.enumeration import codes, random_cluster_chances
 from support.fit import SIGMAS, fits, mean_fits
 from support.glasses import POTTS, firing_units, glass
@@ -127,7 +127,6 @@ def test_states_depend_on_the_seed_and_the_sweep_alone(model, update, monkeypatc
         assert np.array_equal(twin.run(3, thin=3), whole[5::3])
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("model", [CRITICAL, glass((12, 12), 5)])
 def test_a_signal_handler_can_save_the_chain_and_interrupt_it(model, monkeypatch):
     monkeypatch.setattr(chain_module, "BUDGET", 70)  # so that it stops in the middle of a sweep
@@ -137,13 +136,8 @@ def test_a_signal_handler_can_save_the_chain_and_interrupt_it(model, monkeypatch
         saved.append(pickle.dumps(chain))
         raise KeyboardInterrupt
 
-    before = signal.signal(signal.SIGVTALRM, save_and_stop)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
-        with pytest.raises(KeyboardInterrupt):
-            chain.step(10**10)
-    finally:
-        signal.signal(signal.SIGVTALRM, before)
+    with interrupted_after(0.02, save_and_stop):
+        chain.step(10**10)
     assert np.array_equal(pickle.loads(saved[0]).run(5).spins, chain.run(5).spins)
 
 

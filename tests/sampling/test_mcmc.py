@@ -1,5 +1,4 @@
 import pickle
-import signal
 import warnings
 
 import numpy as np
@@ -10,6 +9,7 @@ from ferrospin._engines.chains.mcmc import Pilot
 from ferrospin._engines.plan import Options
 from ferrospin._sampling.choose import draws_of
 from ferrospin._statistics.r_hat import BATCHES, MOST_R_HAT, RUNS, r_hat
+from support.alarms import interrupted_after
 from support.fit import SIGMAS, fits, mean_fits
 from support.glasses import POTTS, firing_units, glass, small_glass
 from support.kernels import drawn, plan_of
@@ -95,16 +95,10 @@ def test_a_job_takes_its_tuning_to_another_process(monkeypatch):
     assert np.array_equal(here.spins, there.spins) and here.r_hat == there.r_hat
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("model", [glass((40, 40), 0.3), COLD.model], ids=["in the trials", "in a run"])
 def test_ctrl_c_ends_a_long_call(model):
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.15)
-        with pytest.raises(KeyboardInterrupt):
-            mcmc(model, 1, steps=10**9)
-    finally:
-        signal.signal(signal.SIGVTALRM, before)
+    with interrupted_after(0.15):
+        mcmc(model, 1, steps=10**9)
 
 
 @pytest.mark.parametrize("steps", [40, 100, 1000])
