@@ -1,6 +1,7 @@
 """Exact sums over whole problems, or over those of their components that are narrow."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,18 +27,12 @@ def log_sum(problem: SpinProblem) -> float | None:
 
 def sum_narrow_components(core: SpinProblem) -> Reduction:
     """What is left of a ferromagnet in which every vertex has an edge, and none is fixed."""
-    return Reduction(core.in_rates()).then(_sum_cheap, _sum_bonds, _sum_dear)
+    patiently = partial(_sum_colours, patience=_PATIENCE)
+    return Reduction(core.in_rates()).then(_sum_colours, _sum_bonds, patiently)
 
 
-def _sum_cheap(core: SpinProblem) -> Reduction | None:
-    return _sum_colours(core, 0)
-
-
-def _sum_dear(core: SpinProblem) -> Reduction | None:
-    return _sum_colours(core, _PATIENCE)
-
-
-def _sum_colours(core: SpinProblem, patience: float) -> Reduction | None:
+def _sum_colours(core: SpinProblem, patience: float = 0) -> Reduction | None:
+    """Sum the cheap components, and as many others as cost ``patience`` together."""
     if not core.graph.m or not has_few_colours(core):
         return None
     count, component = components(core.graph.n, core.graph.edges)
