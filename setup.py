@@ -20,6 +20,17 @@ SANITIZE = os.environ.get("FERROSPIN_SANITIZE") == "1"
 CORES = min(os.cpu_count() or 1, 16)
 # Cython's memoryview support, compiled once. A copy in each module would be most of the build's time.
 RUNTIME = "ferrospin._cython_runtime"
+# These have no hot loop, and are built at -O1. The others need -O3: at -O2 some loops take a quarter longer.
+WITHOUT_HOT_LOOPS = (RUNTIME, "ferrospin._parallel.kernels")
+# Cython's shortcuts round Python's API. They slow the build, and no hot loop uses them.
+SHORTCUTS_OFF = (
+    "CYTHON_FAST_THREAD_STATE",
+    "CYTHON_USE_DICT_VERSIONS",
+    "CYTHON_USE_PYLIST_INTERNALS",
+    "CYTHON_USE_TYPE_SLOTS",
+    "CYTHON_USE_UNICODE_INTERNALS",
+    "CYTHON_VECTORCALL_TPNEW",
+)
 
 if sys.platform == "win32":
     compile_flags, link_flags = ["/O2"], []
@@ -38,7 +49,8 @@ def extension(name: str, sources: list[str]) -> Extension:
         sources,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in SOURCE.rglob("*.h")],
-        extra_compile_args=compile_flags,
+        define_macros=[(shortcut, "0") for shortcut in SHORTCUTS_OFF],
+        extra_compile_args=compile_flags + ["-O1"] * (name in WITHOUT_HOT_LOOPS and "-O3" in compile_flags),
         extra_link_args=link_flags,
     )
 
@@ -65,6 +77,7 @@ class TranslateAndCompile(build_ext):
                 "binding": False,
                 "freethreading_compatible": True,  # docs/architecture.md has the rules that make it so
                 "emit_code_comments": False,
+                "optimize.unpack_method_calls": False,
                 "show_performance_hints": not SANITIZE,
             },
         )
