@@ -14,6 +14,7 @@ from support.alarms import interrupted_after
 from support.embedding import run
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "embedding"
+pytestmark = pytest.mark.slow  # for the compiler
 
 
 @pytest.fixture(scope="module")
@@ -33,12 +34,10 @@ def fit_coupling(folder):
     return module.fit_coupling
 
 
-@pytest.mark.slow
 def test_it_runs_and_checks_its_own_answer(folder):
     assert "fitted coupling" in run([sys.executable, "run.py"], folder)
 
 
-@pytest.mark.slow
 def test_its_loop_equals_the_same_loop_in_python(fit_coupling):
     graph = fs.lattice((8, 8))
 

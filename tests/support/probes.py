@@ -31,7 +31,7 @@ flags = {[] if sys.platform == "win32" else FLAGS}
 folders = [{str(DECLARATIONS)!r}]
 module = Extension("probes", ["probes.pyx"], folders, extra_compile_args=flags, extra_link_args=flags)
 directives = dict(language_level=3, cdivision=True, boundscheck=False, auto_pickle=False)
-directives["freethreading_compatible"] = True
+directives |= dict(binding=False, freethreading_compatible=True)
 setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=directives))
 """
 
