@@ -97,6 +97,7 @@ def test_staggered_order_is_that_of_the_ferromagnet():
     assert misses(scan.at(2.3)["binder"], 0)
 
 
+@pytest.mark.slow
 def test_a_crossing_is_that_of_the_exact_curves():
     assert true_binder(8, CRITICAL["square"]) == pytest.approx(1 - 1.160863845 / 3)
     found = fs.crossing(sure_scan(torus_model(4), [1.8, 2.6], 200), square(8))

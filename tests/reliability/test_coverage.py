@@ -45,6 +45,7 @@ def test_proven_intervals(method, complement, scale):
     assert misses(run, float(1 - truth if complement else truth)) <= DELTA * REPEATS
 
 
+@pytest.mark.slow
 def test_the_papers_method():
     edges, failure = random_network(3, 3, 2, [0.25, 0.5])
     truth = float(true_reliability(3, edges, failure))

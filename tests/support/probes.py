@@ -32,7 +32,8 @@ folders = [{str(DECLARATIONS)!r}]
 module = Extension("probes", ["probes.pyx"], folders, extra_compile_args=flags, extra_link_args=flags)
 directives = dict(language_level=3, cdivision=True, boundscheck=False, auto_pickle=False)
 directives |= dict(binding=False, freethreading_compatible=True)
-setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=directives))
+shared = dict(shared_utility_qualified_name="ferrospin._cython_runtime")  # a copy would nearly double the time
+setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=directives, **shared))
 """
 
 
