@@ -32,7 +32,7 @@ folders = [{str(DECLARATIONS)!r}]
 module = Extension("probes", ["probes.pyx"], folders, extra_compile_args=flags, extra_link_args=flags)
 directives = dict(language_level=3, cdivision=True, boundscheck=False, auto_pickle=False)
 directives |= dict(binding=False, freethreading_compatible=True)
-shared = dict(shared_utility_qualified_name="ferrospin._cython_runtime")  # a copy would nearly double the time
+shared = dict(shared_utility_qualified_name="ferrospin._cython_runtime")  # quicker than a copy of it
 setup(ext_modules=cythonize(module, include_path=folders, compiler_directives=directives, **shared))
 """
 
