@@ -1,4 +1,4 @@
-"""The package's own exceptions, and its one way to warn."""
+"""The package's own exceptions, its one way to warn, and users' text made safe to print."""
 
 import sys
 import warnings
@@ -10,6 +10,11 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("ferrospin.", "contextlib")):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, UserWarning, stacklevel=depth)
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name can neither break a line nor command a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 class GraphFormatError(ValueError):

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 import ferrospin
-from ferrospin._cli import messages, outputs, reliability, report, running
+from ferrospin._cli import outputs, reliability, report, running
+from ferrospin._errors import printable
 from ferrospin._graph.graph import Graph
 from ferrospin._statistics.estimate import Estimate
 
@@ -51,7 +52,7 @@ def _show_ranking(options: Namespace, graph: Graph, result: Estimate) -> None:
     for edge in np.argsort(-result.log_value, kind="stable")[:_MOST_SHOWN].tolist():
         logs = (result.log_value[edge], result.log_low[edge], result.log_high[edge])
         value, low, high = Estimate._from_logs(*logs, 0, result.exact, result.method, result.proven)._texts()
-        names = [messages.printable(str(graph.labels[v])) for v in graph.edges[edge]]
+        names = [printable(str(graph.labels[v])) for v in graph.edges[edge]]
         rows.append([str(edge), *names, value, "" if result.exact else f"{low} to {high}"])
     report.table(rows)
     print(f"and {graph.m - _MOST_SHOWN:,} more: -o FILE.csv writes all\n" if graph.m > _MOST_SHOWN else "")

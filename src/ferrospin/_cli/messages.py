@@ -7,6 +7,8 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+from ferrospin._errors import printable
+
 _ARGUMENTS = (
     "activity|bonds|comments|coupling|delta|duplicates|eps|eta|failure|field|format|labels|max_sweeps|method|"
     "couplings|fields|penalty|scan|size|start|steps|strengths|sweeps|temperature|terminals|update|"
@@ -30,11 +32,6 @@ _MENTION = re.compile(
     r"""(?:(?P<quote>["'])(?P<word>[^"']*)(?P=quote)|(?P<number>[\d.e+-]*\d))?"""
     rf"""|^(?P<subject>{_ARGUMENTS})(?= must)|(?P<bare>max_sweeps)"""
 )
-
-
-def printable(text: str) -> str:
-    """So that control characters from a file or a name cannot act on the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str) -> None:

@@ -33,7 +33,7 @@ from ferrospin._parallel.kernels import SILENT, Progress, closing
 from ferrospin._parallel.run import run_parts
 from ferrospin._sampling.draws import Draws
 from ferrospin._seeds import Seed
-from ferrospin._statistics.intervals import Floats
+from ferrospin._statistics.intervals import Floats, evidence_for
 
 _PILOT_PAIRS = 16
 _MOST_GROWTH = 16  # of the runs' length, from one trial to the next
@@ -55,8 +55,7 @@ class Asked(NamedTuple):
 
     @property
     def slack(self) -> float:
-        """log(2 / delta), even where that ratio overflows."""
-        return math.log(2) - math.log(self.delta)
+        return evidence_for(self.delta)
 
 
 @dataclass(frozen=True)

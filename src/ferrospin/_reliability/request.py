@@ -1,6 +1,5 @@
 """What the caller asked for, and the running of trials on those terms."""
 
-import math
 from collections.abc import Callable, Generator, Iterable
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from ferrospin._parallel.jobs import Job, R, Workers
 from ferrospin._parallel.kernels import Progress
 from ferrospin._parallel.run import check_workers, run_parts
 from ferrospin._seeds import RngLike, Seed, draw_seed
+from ferrospin._statistics.intervals import evidence_for
 
 _SMALLEST_EPS = 1e-15
 SECONDS_PER_UNIT = 5e-10  # on the low side, since it decides a refusal
@@ -26,8 +26,7 @@ class Request(NamedTuple):
 
     @property
     def evidence(self) -> float:
-        """log(2 / delta): what it takes to rule out either side."""
-        return math.log(2) - math.log(self.delta)
+        return evidence_for(self.delta)
 
     def run(self, job: Job[R], parts: Iterable[range], total: int | None = None) -> Generator[R, None, None]:
         """Each part's sums, in order. Close it to stop."""

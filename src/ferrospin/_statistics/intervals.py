@@ -205,9 +205,14 @@ def _unvaried(
     return value - unseen * np.subtract(value, least), value + unseen * np.subtract(most, value)
 
 
+def evidence_for(delta: float) -> float:
+    """What it takes to rule out either side: log(2 / delta), even where that ratio overflows."""
+    return math.log(2) - math.log(delta)
+
+
 def missed_visits(delta: float) -> float:
     """The mean of a Poisson count that is 0 with chance ``delta / 2``."""
-    return math.log(2) - math.log(delta)
+    return evidence_for(delta)
 
 
 def _normal_quantile(delta: float) -> float:

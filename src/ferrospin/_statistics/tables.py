@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ferrospin._errors import printable
 from ferrospin._statistics.estimate import Estimate
 
 _HEADINGS = ("", "value", "low", "high", "stderr")
@@ -93,8 +94,7 @@ def html_table(rows: Sequence[Sequence[str]], caption: str, names: int = 1) -> s
 
 
 def _printable(rows: Sequence[Sequence[str]]) -> list[list[str]]:
-    """With control characters spelt out, so that a label can neither break a row nor command a terminal."""
-    return [["".join(c if c.isprintable() else ascii(c)[1:-1] for c in cell) for cell in row] for row in rows]
+    return [[*map(printable, row)] for row in rows]
 
 
 def _shown(size: int) -> Sequence[int]:
