@@ -188,3 +188,21 @@ def test_a_solid_shows_its_first_layer_of_cells():
     dots = fs.plot.spins(graph, np.ones(graph.n)).collections[-1]
     np.testing.assert_array_equal(dots.get_offsets(), graph.positions[:36, 1:])
     assert not len(fs.plot.spins(graph.subgraph([]), []).collections[-1].get_offsets())
+
+
+@pytest.mark.parametrize(
+    ("size", "shown", "unit"),
+    [(1e308, 1, "1e+308"), (1.7e308, 1.7, "1e+308"), (2e-300, 2, "1e-300"), (4e-310, 0.004, "1e-307")],
+)
+def test_huge_and_tiny_values_on_edges_are_drawn_in_a_unit_that_is_named(size, shown, unit):
+    edges, values = [(0, 1), (1, 2)], [size / 2, -size]
+    drawn = {
+        "coupling": fs.plot.network(fs.Ising(edges, coupling=values), ax=Figure().subplots()),
+        "value": fs.plot.links(edges, values, ax=Figure().subplots()),
+    }
+    for name, ax in drawn.items():
+        ax.figure.draw_without_rendering()
+        lines = ax.collections[0]
+        assert lines.get_array().tolist() == pytest.approx([shown / 2, -shown])
+        assert lines.colorbar.ax.get_ylabel() == f"{name} / {unit}"
+        assert shown * 0.99 < lines.norm.vmax < shown * 1.3 and np.isfinite(lines.get_linewidths()).all()
