@@ -325,3 +325,22 @@ def test_tables():
     assert frame["energy_low"].tolist() == scan["energy"].low.tolist()
     assert frame["row[1]_stderr"].tolist() == scan["row"].stderr[:, 1].tolist()
     assert data.row_high.sel(temperature=2.5).values.tolist() == scan.at(2.5)["row"].high.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "refusing", "serving"),
+    [
+        ("energy_low", ["to_pandas", "to_xarray"], None),
+        ("temperature", ["to_pandas", "to_xarray"], None),
+        ("row[1]", ["to_pandas"], "to_xarray"),
+        ("row_0", ["to_xarray"], "to_pandas"),
+    ],
+)
+def test_no_table_gives_two_things_one_name(name, refusing, serving):
+    scan = small_scan(torus_model(4), [3], sweeps=8, observables={name: lambda s: 7, "row": lambda s: s[:2]})
+    assert scan[name].value == pytest.approx([7])
+    for table in refusing:
+        with pytest.raises(ValueError, match=re.escape(f"would be named {name!r}")):
+            getattr(scan, table)()
+    if serving:
+        assert getattr(scan, serving)()[name].values == pytest.approx([7])

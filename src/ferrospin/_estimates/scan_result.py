@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -61,6 +62,7 @@ class Reweighted(Mapping[str, Estimate]):
             for index in np.ndindex(values.shape[1:]):
                 names.append(f"{name}{list(index) if index else ''}{suffix}")
                 columns.append(values[(..., *index)])
+        _refuse_repeats(names)
         index = pandas.Index(self._temperatures.flatten(), name="temperature")
         frame = pandas.DataFrame(np.transpose(columns), index, names)
         frame.attrs.update(self._notes())
@@ -69,11 +71,12 @@ class Reweighted(Mapping[str, Estimate]):
     def to_xarray(self) -> Any:
         """A ``Dataset`` of the same over ``temperature``. An array has dimensions such as ``wrapping_0``."""
         xarray, variables = _extras.require("xarray", "xarray"), {}
+        names: list[str] = []
         for name, suffix, values in self._columns():
-            if name + suffix in variables:
-                raise ValueError(f"two variables would be named {name + suffix!r}. Rename your observable.")
-            axes = (f"{name}_{k}" for k in range(values.ndim - 1))
+            axes = [f"{name}_{k}" for k in range(values.ndim - 1)]
             variables[name + suffix] = ("temperature", *axes), values
+            names += [name + suffix] if suffix else [name, *axes]
+        _refuse_repeats(names)
         return xarray.Dataset(variables, {"temperature": self._temperatures.flatten()}, self._notes())
 
     def _columns(self) -> Iterator[tuple[str, str, Floats]]:
@@ -119,6 +122,14 @@ class Reweighted(Mapping[str, Estimate]):
 
     def _repr_html_(self) -> str:
         return tables.html_table(*self._table())
+
+
+def _refuse_repeats(names: list[str]) -> None:
+    name, count = Counter(["temperature", *names]).most_common(1)[0]
+    if count > 1:
+        raise ValueError(
+            f"two parts of the table would be named {name!r}. Rename your observable, or use scan[name]."
+        )
 
 
 class Scan(Reweighted):
