@@ -5,6 +5,8 @@ import pytest
 from scipy.special import logsumexp
 
 import ferrospin as fs
+from ferrospin._models.model import problem_of, spins_of
+from ferrospin._models.problem import SpinProblem
 from support.fit import fits
 from support.graphs import SMALL
 from support.spin_models import potts
@@ -50,3 +52,13 @@ def test_a_lead_that_overflows_is_not_taken_for_an_infinite_one(graph):
     model = fs.Potts(graph, 2, coupling=1, field=[1e308, -1e308], temperature=1e308)
     colours = fs.sample(model, 2000, rng=1).spins[:, 0]
     assert fits(colours, np.array([1, np.exp(-2)]) / (1 + np.exp(-2)))
+
+
+def test_the_field_is_scanned_once_for_a_model_and_again_for_a_changed_one(monkeypatch):
+    scans, favoured = [], SpinProblem.favoured
+    monkeypatch.setattr(SpinProblem, "favoured", lambda problem: scans.append(1) or favoured(problem))
+    model = fs.Potts([(0, 1)], 3, coupling=1, field=[0, 0, 1])
+    assert [spins_of(model).shift, spins_of(model).shift, problem_of(model).field] == [2, 2, (1, 0, 0)]
+    assert len(scans) == 1
+    changed = model.replace(field=[0, 1, 0]), model.replace(coupling=-1), model.condition({0: 1})
+    assert [spins_of(each).shift for each in changed] == [1, 0, 0]

@@ -56,3 +56,13 @@ def test_a_ferromagnet_loads_no_other_engine():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120).split()
     assert "ferrospin._engines.bonds" in loaded
     assert not {f"ferrospin.{name}" for name in ("_exact", "_statistics", "_sampling.race")} & {*loaded}
+
+
+def test_options_that_were_accepted_do_not_vouch_for_equal_ones_of_another_type():
+    model = fs.Ising([(0, 1)], coupling=0.0)
+    wanted = fs.sample(model, 20, rng=1, eps=0.5, max_sweeps=1).spins
+    with pytest.raises(TypeError, match="max_sweeps must be an integer, not True"):
+        fs.sample(model, eps=0.5, max_sweeps=True)
+    with pytest.raises(TypeError, match="method must be one of"):
+        fs.sample(model, method=["exact"])
+    assert np.array_equal(fs.sample(model, 20, rng=1, eps=np.array(0.5), max_sweeps=1).spins, wanted)

@@ -14,7 +14,8 @@ EDGE_COST, ARRIVAL_COST = 16, 64
 
 
 def plan_bonds(kernel: type[Engine], reduction: Reduction, options: Options) -> Plan:
-    reduction = reduction.then(lambda problem: contract(problem, options.eps))
+    if contracted := contract(reduction.problem, options.eps):
+        reduction = reduction.followed_by(contracted)
     problem, graph = reduction.problem, reduction.problem.graph
     cost = ARRIVAL_COST * expected_arrivals(problem) if kernel is Arrivals else EDGE_COST * graph.m
     # The paper's bound on a random scan is for the graph as it is.

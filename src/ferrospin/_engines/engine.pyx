@@ -49,16 +49,13 @@ cdef class Engine(Kernel):
     def aim(self, tuple seed, uint64_t first, rows, spins=None):
         """Take on the samples from number `first`, one for each of `rows`, whose spins `spins` describes."""
         states, bonds, work = rows
-        cdef int64_t[::1] works = work
-        cdef uint8_t[:, ::1] opened
         self.seed = as_seed(seed)
         self.index, self.work = first, 0
         self.spins, self.bonds, self.bond_count = spin_rows(states, spins), NULL, 0
         if bonds is not None and bonds.size:
-            opened = bonds.view("u1")
-            self.bonds, self.bond_count = &opened[0, 0], opened.shape[1]
-        self.works = &works[0] if works.shape[0] else NULL
-        self.assign(works.shape[0], rows)
+            self.bonds, self.bond_count = <uint8_t*>address(bonds), bonds.shape[1]
+        self.works = <int64_t*>address(work)
+        self.assign(len(work), rows)
 
     def scout(self):
         """Start the next sample as far back as can be, so that `watch` sees how the chains meet."""

@@ -1,5 +1,6 @@
 # From colours to the spins that users get: a row of an array for each state.
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint32_t
 
 
@@ -16,9 +17,12 @@ cdef inline SpinRows spin_rows(array, spins) except *:
     """For a C-ordered array of the type of `spins`, which is a model's `Spins`. The caller keeps it alive."""
     if array is None or not array.size:
         return SpinRows(NULL, 0, 0, False, 0, 0)
-    cdef int width = array.itemsize
-    cdef int8_t[:, ::1] raw = array if width == 1 else array.view("i1")
-    return SpinRows(<uint8_t*>&raw[0, 0], raw.shape[1] // width, width, spins.signed, spins.q, spins.shift)
+    cdef SpinRows rows = SpinRows(NULL, array.shape[1], array.itemsize, spins.signed, spins.q, spins.shift)
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE)
+    rows.start = <uint8_t*>view.buf
+    PyBuffer_Release(&view)
+    return rows
 
 
 cdef inline void write_spins(SpinRows rows, Py_ssize_t row, const uint32_t* colour) noexcept nogil:

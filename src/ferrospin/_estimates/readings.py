@@ -55,9 +55,8 @@ class Meter:
     def __call__(self, moves: Moves, seed: Seed, first: int, starts: NDArray[np.uint32]) -> Steps[Tallied]:
         spins, rows = spins_of(self.model), (len(starts), self.sweeps)[: 1 + self.series]
         arrays = self._arrays(moves, rows, min(self.surveyed - first, len(starts)))
-        kernel = Readings(
-            moves, seed, first, starts, self.sweeps, self.series, spins and spins.signed, arrays
-        )
+        signed = spins.signed if spins else None
+        kernel = Readings(moves, seed, first, starts, self.sweeps, self.series, signed, arrays)
         watcher = _Watcher(self, moves, math.prod(rows))
         while not kernel.done:
             yield kernel.run(BUDGET)

@@ -172,19 +172,13 @@ class Ising(SpinModel):
         weights[v, u] = weights[u, v]
         return weights, 2 * self._field - (np.bincount(u, weight, n) + np.bincount(v, weight, n)) / 2
 
-    def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
-        super()._take(source, weight, given)
-        if given["offset"] is not self._offset:  # which contraction may have made infinite
-            self._offset = _checks.real("offset", given["offset"])
-
     def _check_field(self, field: Given, source: Any) -> Values:
         return values.numbers("field", field, self._graph, "vertex", source)
 
-    def _check_fixed(self, name: str, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
-        if not self._binary or fixed is None:
-            return super()._check_fixed(name, fixed)
+    def _check_pinned(self, name: str, pinned: dict[int, float]) -> dict[int, int]:
+        if not self._binary:
+            return super()._check_pinned(name, pinned)
         # -1 means 0 too, so that ``fixed`` and sampled spins can be passed back.
-        pinned = values.by_vertex(name, fixed, self._graph)
         for vertex, value in pinned.items():
             if value not in (-1, 0, 1):
                 raise ValueError(
@@ -200,7 +194,7 @@ class Ising(SpinModel):
         return SpinProblem(graph, coupling, scale, 2.0, field, fixed)
 
     def _spins(self) -> Spins:
-        return self._spins_as(signed=True, binary=self._binary)
+        return Spins(self, signed=True, binary=self._binary)
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[np.int8]:
         return np.where((problem.net_field() < 0) | (problem.pinned() < 0), np.int8(-1), np.int8(1))

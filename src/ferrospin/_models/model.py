@@ -6,7 +6,7 @@ import copy
 import copyreg
 from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,19 +29,35 @@ S = TypeVar("S", bound="SpinModel")
 _IF_ABSENT = {"_field": 0.0, "_binary": False}  # from the pickles of earlier versions
 
 
-class Spins(NamedTuple):
+class Spins:
     """What a model with spins adds to its problem: how its states are written, and how they are measured."""
 
-    dtype: np.dtype[Any]
-    q: int
-    signed: bool  #: colours 0 and 1 are the spins +1 and -1
-    shift: int  #: otherwise, the spin of colour 0; the rest follow round
-    binary: bool  #: the spins -1 and +1 stand for variables of 0 and 1
-    temperature: float
-    check: Callable[[Given, str], NDArray[Any]]  #: a user's states, as a C-ordered array of ``dtype``
-    energies: Callable[[NDArray[Any]], NDArray[np.float64]]  #: of each row of such an array
-    magnetizations: Callable[[NDArray[Any]], NDArray[np.float64]]
-    floor: Callable[..., float]  #: H at the problem's floor
+    __slots__ = ("_model", "binary", "dtype", "q", "shift", "signed")
+
+    def __init__(self, model: SpinModel, signed: bool, shift: int = 0, binary: bool = False) -> None:
+        self._model, self.dtype, self.q = model, model._spin_type, model._colours
+        self.signed = signed  #: colours 0 and 1 are the spins +1 and -1
+        self.shift = shift  #: otherwise, the spin of colour 0; the rest follow round
+        self.binary = binary  #: the spins -1 and +1 stand for variables of 0 and 1
+
+    @property
+    def temperature(self) -> float:
+        return self._model.temperature
+
+    def check(self, states: Given, name: str) -> NDArray[Any]:
+        """A user's states, as a C-ordered array of ``dtype``."""
+        return self._model._check_states(states, name)
+
+    def energies(self, states: NDArray[Any]) -> NDArray[np.float64]:
+        """Of each row of such an array."""
+        return self._model._energies(states)
+
+    def magnetizations(self, states: NDArray[Any]) -> NDArray[np.float64]:
+        return self._model._magnetizations(states)
+
+    def floor(self, wanted: Values | None = None) -> float:
+        """H at the problem's floor."""
+        return self._model._floor(wanted)
 
     def colours(self, states: Any) -> NDArray[np.uint32]:
         colours = (
@@ -139,6 +155,8 @@ class SpinModel(Model):
         field = self._check_field(given["field"], source)
         self._field = field if isinstance(field, float) or field.any() else 0.0
         self._fixed = self._check_fixed("fixed", given["fixed"])
+        if "offset" in given and given["offset"] is not self._offset:  # contraction may make that infinite
+            self._offset = _checks.real("offset", given["offset"])
 
     def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Couplings that are not stored stay so, even if they were built and are passed back."""
@@ -237,12 +255,6 @@ class SpinModel(Model):
         energies = self._energies(states.reshape(int(np.prod(shape)), self._graph.n))
         return energies.reshape(shape) if shape else float(energies[0])
 
-    def _spins_as(self, signed: bool, shift: int = 0, binary: bool = False) -> Spins:
-        return Spins(
-            self._spin_type, self._colours, signed, shift, binary, self._temperature,
-            self._check_states, self._energies, self._magnetizations, self._floor,
-        )  # fmt: skip
-
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""
         if wanted is None and (colour := lean_ferromagnet(self)) is not None:
@@ -290,9 +302,9 @@ class SpinModel(Model):
         return np.ascontiguousarray(states, self._spin_type)
 
     def _check_fixed(self, name: str, fixed: Mapping[Hashable, int] | None) -> dict[int, int]:
-        if fixed is None:
-            return {}
-        pinned = values.by_vertex(name, fixed, self._graph)
+        return {} if fixed is None else self._check_pinned(name, values.by_vertex(name, fixed, self._graph))
+
+    def _check_pinned(self, name: str, pinned: dict[int, float]) -> dict[int, int]:
         allowed = self._allows(np.array(list(pinned.values())))
         if not allowed.all():
             vertex, value = list(pinned.items())[allowed.argmin()]
@@ -392,7 +404,7 @@ def needing_spins(model: Model, caller: str) -> Spins:
     return spins
 
 
-def prepared(model: Model, prepare: Callable[[Model], T]) -> T:
+def prepared(model: M, prepare: Callable[[M], T]) -> T:
     """``prepare(model)``, kept as long as the model. A pickle leaves it behind."""
     known = check_model(model)._prepared
     value: T = known[prepare] if prepare in known else known.setdefault(prepare, prepare(model))

@@ -10,7 +10,7 @@ from ferrospin import _checks
 from ferrospin._graph.colour_values import by_colour
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.model import SpinModel, Spins, refuse_keywords
+from ferrospin._models.model import SpinModel, Spins, prepared, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import largest_counts
 
@@ -91,14 +91,20 @@ class Potts(SpinModel):
         """Whether it has no field, no negative coupling, and at most one fixed colour."""
         return (
             isinstance(self._field, float)
-            and not np.any(np.less(self._coupling, 0))
+            and not prepared(self, Potts._repels)
             and len(set(self._fixed.values())) < 2
         )
 
     def _shift(self) -> int:
         """A ferromagnet's colours are turned round, so that its field and fixed vertices favour colour 0."""
-        colour = SpinProblem(self._graph, 0.0, 1.0, self._colours, self._columns(), self._fixed).favoured()
-        return colour if colour and not np.any(np.less(self._coupling, 0)) else 0
+        colour = prepared(self, Potts._favoured)
+        return colour if colour and not prepared(self, Potts._repels) else 0
+
+    def _favoured(self) -> int | None:
+        return SpinProblem(self._graph, 0.0, 1.0, self._colours, self._columns(), self._fixed).favoured()
+
+    def _repels(self) -> bool:
+        return bool(np.any(np.less(self._coupling, 0)))
 
     def _columns(self) -> tuple[Values, ...]:
         field = self._field
@@ -114,7 +120,7 @@ class Potts(SpinModel):
         return SpinProblem(graph, coupling, self._temperature, float(self._colours), columns, fixed)
 
     def _spins(self) -> Spins:
-        return self._spins_as(signed=False, shift=self._shift())
+        return Spins(self, signed=False, shift=self._shift())
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
         if problem.is_symmetric() or self._is_plain():

@@ -16,10 +16,11 @@ class Pool(Generic[K]):
         self._idle: list[K] = []
 
     def take(self) -> K:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            pass
+        if self._idle:
+            try:
+                return self._idle.pop()
+            except IndexError:  # another thread was quicker
+                pass
         return self._make()
 
     def give_back(self, kernel: K) -> None:

@@ -26,13 +26,17 @@ class Reduction(NamedTuple):
         so_far = self
         for step in steps:
             if (further := step(so_far.problem)) is not None:
-                so_far = Reduction(
-                    further.problem,
-                    in_turn(further.lift, so_far.lift),
-                    so_far.log_factor + further.log_factor,
-                    so_far.error_bound + further.error_bound,
-                )
+                so_far = so_far.followed_by(further)
         return so_far
+
+    def followed_by(self, further: Reduction) -> Reduction:
+        """``further`` is a reduction of this one's problem."""
+        return Reduction(
+            further.problem,
+            in_turn(further.lift, self.lift),
+            self.log_factor + further.log_factor,
+            self.error_bound + further.error_bound,
+        )
 
 
 #: It gives ``None`` if it has nothing to do.

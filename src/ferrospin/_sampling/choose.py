@@ -1,6 +1,6 @@
 """The table of engines, and the way from a model and options to its samples."""
 
-from functools import partial
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -68,15 +68,15 @@ METHODS = tuple(dict.fromkeys(row.method for row in ENGINES))
 
 
 def draws_of(
-    model: Model, options: Options, seed: Seed, engine: str | None = None, remake: Planner | None = None
+    model: Model, given: tuple[Any, ...], seed: Seed, engine: str | None = None, remake: Planner | None = None
 ) -> Draws:
     """The numbered samples that these give. Every call that samples a model starts here.
 
-    ``engine`` is the outcome of an earlier choice, which depends on the model and the options alone.
-    ``remake`` comes from the plan of that choice.
+    ``given`` has the fields of ``Options``, not yet checked. ``engine`` is the outcome of an earlier choice,
+    which depends on the model and the options alone. ``remake`` comes from the plan of that choice.
     """
     spins = spins_of(model)
-    options = _checked(options, spins is None)
+    options = _options(spins is None, given)
     if isinstance(model.graph, Unstored):
         from ferrospin._sampling.unstored import plan_unstored
 
@@ -146,8 +146,18 @@ def _cause(frustration: str, options: Options) -> str:
     return f'{cause} A higher temperature helps. Or pass method="mcmc", for samples with no proof.'
 
 
-def _checked(options: Options, only_bonds: bool) -> Options:
-    eps, method, scan, steps, bonds, max_sweeps, engine = options
+def _options(only_bonds: bool, given: tuple[Any, ...]) -> Options:
+    """A loop passes the same ones again and again, and they are checked once."""
+    try:
+        return _checked(only_bonds, *given)
+    except TypeError:  # which may only mean that one of them has no hash
+        pass
+    return _checked.__wrapped__(only_bonds, *given)
+
+
+@lru_cache(typed=True)
+def _checked(only_bonds: bool, *given: Any) -> Options:
+    eps, method, scan, steps, bonds, max_sweeps, engine = given
     _checks.choice("method", method, METHODS)
     _checks.choice("scan", scan, SCANS)
     if engine is not None:

@@ -95,7 +95,7 @@ def sample(
     """
     size = _checks.integer("size", size)
     first, workers = _checks.integer("start", start), check_workers(workers)
-    draws = draws_of(model, Options(eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng))
+    draws = draws_of(model, (eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng))
     if not progress:
         return draws.collect(first, size, workers)
     with Progress(True, size, "samples") as bar:
@@ -142,9 +142,7 @@ class Sampler:
         self._numbers = Numbers(_checks.integer("start", start))
         self._progress = bool(progress)
         self._fork_warning = ForkWarning(_FORKED if rng is None else None)
-        self._draws = draws_of(
-            model, Options(eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng)
-        )
+        self._draws = draws_of(model, (eps, method, scan, steps, bonds, max_sweeps, engine), draw_seed(rng))
 
     def __getstate__(self) -> tuple[Any, ...]:
         workers = self._workers if type(self._workers) is int else 1

@@ -28,7 +28,7 @@ def plan_unstored(model: Model, options: Options, tried: bool) -> tuple[str, Pla
         return None
     problem = reduction.problem
     if options.engine != "arrivals" and (whole := contract_pairs(problem, options.eps)):
-        return "sweep", plan_bonds(SweepScan, reduction.then(lambda _: whole), options._replace(eps=0.0)), ""
+        return "sweep", plan_bonds(SweepScan, reduction.followed_by(whole), options._replace(eps=0.0)), ""
     if options.engine == "sweep":
         return None
     plan = _plan(model, options)

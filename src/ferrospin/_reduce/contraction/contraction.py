@@ -40,10 +40,12 @@ def contraction_error(n: int, eta: float) -> float:
 def find_blocks(problem: SpinProblem, eta: float, strengths: str) -> Blocks | None:
     """The blocks of a ferromagnet's vertices that may be contracted, if there are any."""
     graph, coupling = problem.graph, problem.coupling
+    rate = (coupling if isinstance(coupling, float) else float(coupling.max(initial=0))) / problem.scale
+    # Most calls end here, since no capacity is above its rate and the threshold is above log(1 / eta).
+    if too_weak(graph, rate, -math.log(eta)):
+        return None
     threshold = capacity_threshold(graph.n, eta)
-    # Most calls end here, without a logarithm for each edge.
-    strongest = coupling if isinstance(coupling, float) else float(coupling.max(initial=0))
-    if too_weak(graph, float(capacity(strongest / problem.scale, problem.q)), threshold):
+    if too_weak(graph, float(capacity(rate, problem.q)), threshold):  # saves a logarithm for each edge
         return None
     return strong_blocks(graph, capacity(problem.rate(), problem.q), threshold, strengths)
 
