@@ -191,3 +191,8 @@ def test_ctrl_c_ends_a_run_of_hours_and_leaves_no_thread(run, workers):
         timer.cancel()
         timer.join()
     assert set(threading.enumerate()) <= before
+
+
+def test_calls_without_a_seed_differ():
+    grid = fs.lattice((14, 14), periodic=False)
+    assert len({fs.reliability(grid, 0.3, eps=0.3).value for _ in range(3)}) > 1

@@ -6,11 +6,13 @@ keeps every digit of a reliability of 1e-400 and of an unreliability of 1e-400 a
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 _LINEAR_BELOW = -40.0  # where a loss and an unreliability agree to the last digit
+_FEW = 16  # terms, which Python adds in less time than it takes to call NumPy
 
 
 def log_add(a: float, b: float) -> float:
@@ -21,7 +23,9 @@ def log_add(a: float, b: float) -> float:
 
 def log_sum(logs: NDArray[np.float64]) -> float:
     """log(sum(exp(logs)))."""
-    largest = float(logs.max(initial=-math.inf))
+    if logs.size <= _FEW:
+        return reduce(log_add, logs.ravel().tolist(), -math.inf)
+    largest = float(logs.max())
     return largest + math.log(shares(logs).sum()) if math.isfinite(largest) else largest
 
 

@@ -107,7 +107,7 @@ class Network(NamedTuple):
 
     def simple(self) -> "Network":
         """With parallel edges merged, and each vertex's arcs in the order of their heads."""
-        return self.with_edges(*merge_parallel(self.arcs()))
+        return self.with_edges(*merge_parallel(self.graph.n, self.graph.edges, self.capacity))
 
     def ranked(self) -> "Network":
         """Simple, and numbered in maximum-adjacency order from the strongest vertex. It must be connected."""

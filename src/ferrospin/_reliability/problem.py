@@ -52,7 +52,7 @@ class Problem(NamedTuple):
         return replace(found, _about=f"{which} {event}{failing}")
 
     def _terminals_in_words(self, terminal: Mask) -> str:
-        chosen = np.flatnonzero(terminal).tolist()
+        chosen = terminal.nonzero()[0].tolist()
         if len(chosen) > _MOST_NAMED:
             return f"{len(chosen):,} terminals"
         names = (str(self.graph.labels[v]) for v in chosen)

@@ -1,5 +1,7 @@
 """What the caller asked for, and the running of trials on those terms."""
 
+import os
+import struct
 from collections.abc import Callable, Generator, Iterable
 from typing import NamedTuple
 
@@ -55,4 +57,6 @@ def ask(
     if eps < _SMALLEST_EPS:
         raise ValueError(f"eps must be at least {_SMALLEST_EPS}, the precision of a float, not {eps}")
     workers = check_workers(workers)
-    return Request(measure, eps, delta, draw_seed(rng), workers, bool(progress))
+    # Fresh entropy needs no generator, which is slow to make beside a small exact answer.
+    seed = struct.unpack("QQ", os.urandom(16)) if rng is None else draw_seed(rng)
+    return Request(measure, eps, delta, seed, workers, bool(progress))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import adopt
-from ferrospin._reliability.kernels import join_series, solve_blocks, split_blocks
+from ferrospin._reliability.kernels import FlatNetwork, join_series, solve_blocks, split_blocks
 from ferrospin._reliability.log_scale import log_add, log_sum, log_total_loss
 from ferrospin._reliability.network import Mask, Network, Vertices
 from ferrospin._reliability.reduce.lineage import Lineage
@@ -26,7 +26,10 @@ def joinable(network: Network, lineage: Lineage | None = None) -> Network | None
     reached = network.reachable()
     if reached is None or reached.all():
         return None if reached is None else network
-    return _keeping(network, reached[network.graph.edges[:, 0]], lineage).restricted(reached)
+    kept = reached[network.graph.edges[:, 0]]
+    if lineage:
+        lineage.keep(kept)
+    return network.keeping(kept).restricted(reached)
 
 
 def uncertain(network: Network) -> Network | None:
@@ -38,8 +41,8 @@ def uncertain(network: Network) -> Network | None:
 def reduce_exactly(network: Network, lineage: Lineage | None = None) -> tuple[float, Network]:
     """The loss that is solved, and the connected core whose loss is the rest. The network is connected."""
     separated, blocks = separate_blocks(_simple(network, lineage), lineage)
-    reduced, blocks = _series_and_parallel(blocks, lineage)
-    solved, core = _narrow_blocks(blocks, lineage)
+    reduced, blocks, arcs = _series_and_parallel(blocks, lineage)
+    solved, core = _narrow_blocks(blocks, arcs, lineage)
     solved = log_add(log_add(separated, reduced), solved)
     if lineage or not core.certain().any():
         return solved, core
@@ -51,12 +54,13 @@ def reduce_exactly(network: Network, lineage: Lineage | None = None) -> tuple[fl
 def separate_blocks(network: Network, lineage: Lineage | None = None) -> tuple[float, Network]:
     """The blocks between terminals, side by side, and the loss of the cut vertices that become terminals."""
     edges, origin, useful, essential = split_blocks(network.arcs())
-    blocks = Network(adopt(edges, len(origin)), network.capacity)
+    graph, capacity = adopt(edges, len(origin)), network.vertex_capacity
     if network.terminal is None:
-        return -math.inf, blocks
+        return -math.inf, Network(graph, network.capacity)
+    if lineage:
+        lineage.keep(useful)
+    blocks = Network(graph, network.capacity[useful])
     blocks = blocks.with_vertices_of(network._replace(terminal=essential), origin)
-    blocks = _keeping(blocks, useful[edges[:, 0]], lineage).restricted(useful)
-    capacity = network.vertex_capacity
     return -math.inf if capacity is None else log_total_loss(capacity[essential]), blocks
 
 
@@ -70,45 +74,39 @@ def join_blocks(blocks: Network, wanted: Mask) -> Network:
 def _block_starts(blocks: Network) -> tuple[Vertices, Vertices]:
     """Each vertex's block, and where each block's vertices start, and the last one's end."""
     count, block = components(blocks.graph.n, blocks.graph.edges)
-    return block, block.searchsorted(np.arange(count + 1)).astype(np.int32)
+    return block, block.searchsorted(np.arange(count + 1, dtype=np.int32)).astype(np.int32)
 
 
-def _series_and_parallel(blocks: Network, lineage: Lineage | None) -> tuple[float, Network]:
-    loss = -math.inf
+def _series_and_parallel(blocks: Network, lineage: Lineage | None) -> tuple[float, Network, FlatNetwork]:
+    """The loss taken out, the blocks that are left, and their arcs."""
+    loss, arcs = -math.inf, blocks.arcs()
     while True:
         before = blocks.graph.m
-        edges, capacity, losses, heir, shares = join_series(blocks.arcs(), lineage is not None)
-        kept = capacity >= 0
-        if kept.all():
-            return loss, blocks
+        edges, capacity, origin, losses, heir, shares = join_series(arcs, lineage is not None)
+        if len(edges) == before:
+            return loss, blocks, arcs
         if lineage:
             lineage.follow(heir, *shares.T)
         loss = log_add(loss, log_sum(losses))
-        blocks = _keeping(blocks.with_edges(edges, capacity), kept, lineage)
-        used = np.bincount(blocks.graph.edges.ravel(), minlength=blocks.graph.n) > 0
-        blocks = _simple(blocks.restricted(used), lineage)
+        joined = Network(adopt(edges, len(origin)), capacity).with_vertices_of(blocks, origin)
+        blocks = _simple(joined, lineage)
+        arcs = blocks.arcs()
         if blocks.graph.m > before * (1 - _WORTHWHILE):
-            return loss, blocks
+            return loss, blocks, arcs
 
 
-def _narrow_blocks(blocks: Network, lineage: Lineage | None) -> tuple[float, Network]:
+def _narrow_blocks(blocks: Network, arcs: FlatNetwork, lineage: Lineage | None) -> tuple[float, Network]:
     """Solve the blocks that are within reach, and join the others."""
     block, starts = _block_starts(blocks)
     budget = _STATES if blocks.terminal is None else _STATES * _TERMINAL_STATES
     importance = np.zeros(blocks.graph.m) if lineage else None
-    losses = solve_blocks(blocks.arcs(), starts, budget, importance)
+    losses = solve_blocks(arcs, starts, budget, importance)
     unsolved = np.isnan(losses)
     if lineage and importance is not None:
         own = block[blocks.graph.edges[:, 0]]
         lineage.solve(~unsolved[own], importance, -np.exp(losses[own]), int((losses == math.inf).sum()))
     core = join_blocks(blocks, unsolved[block]) if unsolved.any() else _POINT
     return log_sum(losses[losses < math.inf]), core
-
-
-def _keeping(network: Network, kept: Mask, lineage: Lineage | None) -> Network:
-    if lineage:
-        lineage.keep(kept)
-    return network.keeping(kept)
 
 
 def _simple(network: Network, lineage: Lineage | None) -> Network:

@@ -3,7 +3,7 @@
 The *frontier* is the vertices with both decided and undecided edges, each in one of 16 slots.
 """
 
-from libc.math cimport INFINITY, pow
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 
 from ferrospin._parallel.signals cimport spend
@@ -46,6 +46,7 @@ cdef class Order:
     cdef uint16_t new_terminals
     cdef vertex_t terminals_to_come
     cdef double growth  # of the states, for each vertex of the frontier
+    cdef double states  # growth ** width
     cdef Py_ssize_t work
 
     def __cinit__(self, FlatNetwork arcs):
@@ -82,6 +83,7 @@ cdef class Order:
         self.length, self.width, self.free_slots = 0, 0, (1U << SLOTS) - 1
         self.new_terminals, self.terminals_to_come = 0, count_terminals(self.arcs, low, high)
         self.growth = 3.5 if self.arcs.vertex_capacity else 3
+        self.states = 1
         for v in range(low, high):
             if self.width == SLOTS:
                 return INFINITY
@@ -119,6 +121,7 @@ cdef class Order:
         self.free_slots ^= 1U << self.place[v].slot
         self.frontier[self.width] = self.latest = v
         self.width += 1
+        self.states *= self.growth
         if is_terminal(self.arcs, v):
             self.new_terminals |= 1U << self.place[v].slot
             self.terminals_to_come -= 1
@@ -130,7 +133,7 @@ cdef class Order:
             if self.place[u].slot == UNPLACED:
                 continue
             remaining -= 1
-            cost += pow(self.growth, self.width - 1)
+            cost += self.states / self.growth
             step = self.add_step(self.arcs.capacity[self.arcs.edge[arc]], self.arcs.edge[arc], u, v)
             step.leaves[0], step.leaves[1] = self.place[u].undecided == 0, remaining == 0
             if step.leaves[0]:
@@ -155,4 +158,5 @@ cdef class Order:
             self.frontier[kept] = self.frontier[index]
             kept += self.frontier[index] != v
         self.width = kept
+        self.states /= self.growth
         self.free_slots |= 1U << self.place[v].slot

@@ -2,39 +2,58 @@
 
 import numpy as np
 
+from libc.string cimport memset
+
 from ferrospin._parallel.signals cimport spend
 from ferrospin._types cimport edge_t, vertex_t
 
 
-def merge_parallel(FlatNetwork arcs):
-    """The edges and capacities without loops or repeats: pairs (u, v) with u < v, in sorted order."""
-    cdef Scratch scratch = Scratch()
-    cdef edge_t* filled = <edge_t*>scratch.zeros(arcs.n, sizeof(edge_t))
-    cdef vertex_t* later = <vertex_t*>scratch.zeros(arcs.first[arcs.n], sizeof(vertex_t))
-    cdef double* total = <double*>scratch.zeros(arcs.first[arcs.n], sizeof(double))
+cdef struct Rows:
+    vertex_t* ends  # those of edge e are at 2e and 2e + 1
+    double* capacity
+
+
+cdef int sort_by_end(Rows given, Rows out, edge_t m, bint later, edge_t* place, vertex_t n) except -1 nogil:
+    """A stable counting sort by either end, which puts the earlier first. `place` has room for n + 1."""
+    cdef Py_ssize_t e, row, work = 0
     cdef vertex_t u, v
-    cdef edge_t arc, place, count = 0
-    cdef Py_ssize_t work = 0, e = 0
+    memset(place, 0, (<size_t>n + 1) * sizeof(edge_t))
+    for e in range(m):
+        u, v = given.ends[2 * e], given.ends[2 * e + 1]
+        place[(max(u, v) if later else min(u, v)) + 1] += 1
+        spend(&work, 0)
+    for v in range(n):
+        place[v + 1] += place[v]
+    for e in range(m):
+        u, v = min(given.ends[2 * e], given.ends[2 * e + 1]), max(given.ends[2 * e], given.ends[2 * e + 1])
+        row = place[v if later else u]
+        place[v if later else u] += 1
+        out.ends[2 * row], out.ends[2 * row + 1], out.capacity[row] = u, v, given.capacity[e]
+        spend(&work, 0)
+    return 0
+
+
+def merge_parallel(vertex_t n, edges, capacities):
+    """Loopless edges and their capacities, without repeats: pairs (u, v) with u < v, in sorted order."""
+    cdef Py_ssize_t e, m = len(edges), last = -1, work = 0
+    pairs, totals = np.empty((m, 2), np.int32), np.empty(m)
+    cdef Scratch scratch = Scratch()
+    cdef edge_t* place = <edge_t*>scratch.zeros(<size_t>n + 1, sizeof(edge_t))
+    cdef Rows given = Rows(<vertex_t*>address(edges), <double*>address(capacities))
+    cdef Rows rows = Rows(<vertex_t*>address(pairs), <double*>address(totals))
+    cdef Rows halfway = Rows(
+        <vertex_t*>scratch.zeros(2 * m, sizeof(vertex_t)), <double*>scratch.zeros(m, sizeof(double))
+    )
+    cdef vertex_t u, v
     with nogil:
-        # Each vertex collects its later neighbours in increasing order, so that repeats come together.
-        for v in range(arcs.n):
-            for arc in range(arcs.first[v], arcs.first[v + 1]):
-                u = arcs.head[arc]
-                if u < v:
-                    if filled[u] == 0 or later[arcs.first[u] + filled[u] - 1] != v:
-                        filled[u] += 1
-                        count += 1
-                    place = arcs.first[u] + filled[u] - 1
-                    later[place] = v
-                    total[place] += arcs.capacity[arcs.edge[arc]]
-            spend(&work, arcs.first[v + 1] - arcs.first[v])
-    edges, capacities = np.empty((count, 2), np.int32), np.empty(count)
-    cdef vertex_t* ends = <vertex_t*>address(edges)
-    cdef double* capacity = <double*>address(capacities)
-    with nogil:
-        for u in range(arcs.n):
-            for place in range(arcs.first[u], arcs.first[u] + filled[u]):
-                ends[2 * e], ends[2 * e + 1], capacity[e] = u, later[place], total[place]
-                e += 1
-            spend(&work, filled[u])
-    return edges, capacities
+        sort_by_end(given, halfway, m, True, place, n)
+        sort_by_end(halfway, rows, m, False, place, n)
+        for e in range(m):
+            u, v = rows.ends[2 * e], rows.ends[2 * e + 1]
+            if last >= 0 and rows.ends[2 * last] == u and rows.ends[2 * last + 1] == v:
+                rows.capacity[last] += rows.capacity[e]
+            else:
+                last += 1
+                rows.ends[2 * last], rows.ends[2 * last + 1], rows.capacity[last] = u, v, rows.capacity[e]
+            spend(&work, 0)
+    return pairs[:last + 1], totals[:last + 1]

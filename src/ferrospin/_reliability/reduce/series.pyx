@@ -48,24 +48,42 @@ cdef inline Share share_before(
     return Share(slope + after.slope, log_add(slope + after.base, -other - either))
 
 
+cdef edge_t close_up(
+    edge_t m, vertex_t* ends, double* capacity, edge_t* heir, const vertex_t* number
+) noexcept nogil:
+    """Move the edges that are left to the front, renumbered, and count them. An heir is an earlier edge."""
+    cdef edge_t e, left = 0
+    for e in range(m):
+        if capacity[e] == GONE:
+            heir[e] = -1 if heir[e] == e else heir[heir[e]]
+        else:
+            ends[2 * left], ends[2 * left + 1] = number[ends[2 * e]], number[ends[2 * e + 1]]
+            capacity[left], heir[e] = capacity[e], left
+            left += 1
+    return left
+
+
 def join_series(FlatNetwork arcs, bint tracing):
     """Take out the lone edges of separated blocks, and replace two edges in series by one.
 
-    Returns new ends and capacities, which are negative for the edges that went, and the logarithm of the
-    loss that went with each. If `tracing`, each edge's heir and its `Share` follow.
+    Returns the ends and capacities of the new edges, the old number of each new vertex, and the logarithms
+    of the losses taken out. If `tracing`, each old edge's heir (or -1) and its `Share` follow.
     """
     edges, capacities = arcs.arguments[0].edges.copy(), arcs.arguments[1].copy()
-    losses, heirs, shares = np.full(arcs.m, -INFINITY), np.empty(arcs.m, np.int32), np.zeros((arcs.m, 2))
+    origins, losses = np.empty(arcs.n, np.int32), np.empty(arcs.m)
+    heirs, shares = np.empty(arcs.m, np.int32), np.empty((arcs.m, 2))
     cdef Scratch scratch = Scratch()
     cdef vertex_t* ends = <vertex_t*>address(edges)
     cdef double* capacity = <double*>address(capacities)
+    cdef vertex_t* origin = <vertex_t*>address(origins)
     cdef double* loss = <double*>address(losses)
     cdef edge_t* heir = <edge_t*>address(heirs)
     cdef Share* share = <Share*>address(shares)
     cdef Join* joins = <Join*>scratch.zeros(arcs.n, sizeof(Join))
+    cdef vertex_t* number = <vertex_t*>scratch.zeros(arcs.n, sizeof(vertex_t))  # -1 once the vertex has gone
     cdef Join join
-    cdef vertex_t v, before, after, count = 0
-    cdef edge_t arc, one, other
+    cdef vertex_t v, before, after, count = 0, n = 0
+    cdef edge_t arc, one, other, m, factors = 0
     cdef double both
     cdef Py_ssize_t work = 0
     with nogil:
@@ -75,7 +93,9 @@ def join_series(FlatNetwork arcs, bint tracing):
             arc = arcs.first[v]
             if arcs.first[v + 1] - arc == 1 and capacity[arcs.edge[arc]] > 0:
                 one = arcs.edge[arc]
-                loss[one], capacity[one] = log_loss(capacity[one]), GONE
+                loss[factors], capacity[one] = log_loss(capacity[one]), GONE
+                number[v] = number[arcs.head[arc]] = -1
+                factors += 1
             if arcs.first[v + 1] - arc != 2:
                 continue
             one, other = find_root(heir, arcs.edge[arc]), find_root(heir, arcs.edge[arc + 1])
@@ -91,15 +111,15 @@ def join_series(FlatNetwork arcs, bint tracing):
                     continue
                 capacity[one] = capacity_at(both)
             elif is_terminal(arcs, before) and is_terminal(arcs, after) and capacity[one] + capacity[other]:
-                loss[other] = log_loss(capacity[one] + capacity[other])
+                loss[factors] = log_loss(capacity[one] + capacity[other])
+                factors += 1
                 capacity[one] = log_add(0, -log_add(log_odds(capacity[one]), log_odds(capacity[other])))
             else:
                 continue
-            capacity[other], ends[2 * one], ends[2 * one + 1] = GONE, before, after
+            capacity[other], ends[2 * one], ends[2 * one + 1], number[v] = GONE, before, after, -1
             unite(heir, one, other)
             count += 1
         for one in range(arcs.m * tracing):
-            heir[one] = find_root(heir, one)
             share[one] = Share(0, -INFINITY)
             if capacity[one] == GONE:
                 share[one] = Share(-INFINITY, -log_survival(arcs.capacity[one]))
@@ -108,4 +128,9 @@ def join_series(FlatNetwork arcs, bint tracing):
             one, other = join.kept, join.gone
             share[other] = share_before(arcs, join.vertex, join.gone_capacity, join.kept_capacity, share[one])
             share[one] = share_before(arcs, join.vertex, join.kept_capacity, join.gone_capacity, share[one])
-    return edges, capacities, losses, heirs, shares
+        for v in range(arcs.n):
+            if number[v] == 0:
+                number[v], origin[n] = n, v
+                n += 1
+        m = close_up(arcs.m, ends, capacity, heir, number)
+    return edges[:m], capacities[:m], origins[:n], losses[:factors], heirs, shares
