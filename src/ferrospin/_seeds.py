@@ -14,15 +14,16 @@ RngLike: TypeAlias = (
 
 def draw_seed(rng: RngLike) -> Seed:
     """Take two 64-bit words from ``numpy.random.default_rng(rng)``. A passed generator advances."""
+    random = np.random
     try:
-        source = (rng if type(rng) is np.random.Generator else np.random.default_rng(rng)).bit_generator
+        source = (rng if type(rng) is random.Generator else random.default_rng(rng)).bit_generator
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(
             f"rng must be None, a non-negative integer or a NumPy Generator, not {rng!r} ({error})"
         ) from None
     word = source.random_raw
-    if type(source) is np.random.PCG64:
+    if type(source) is random.PCG64:
         return word(), word()
     # Some generators give only 32 bits a call.
     return word() ^ (word() & 0xFFFFFFFF) << 32, word() ^ (word() & 0xFFFFFFFF) << 32

@@ -15,7 +15,7 @@ from ferrospin._graph.graph import Graph
 from ferrospin._graph.tables import is_instance
 from ferrospin._graph.unstored import with_edges
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.model import SpinModel, Spins, refuse_keywords
+from ferrospin._models.model import SpinModel, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import field_sums
 
@@ -55,6 +55,7 @@ class Ising(SpinModel):
     __slots__ = ("_binary",)
     _SETTINGS = ("coupling", "temperature", "field", "fixed", "offset")
     _apart = -1
+    _signed = True
     _colours = 2
     _spin_type = np.dtype(np.int8)
 
@@ -192,9 +193,6 @@ class Ising(SpinModel):
         field = () if isinstance(self._field, float) and not self._field else (self._field,)
         fixed = self._fixed and {vertex: int(spin < 0) for vertex, spin in self._fixed.items()}
         return SpinProblem(graph, coupling, scale, 2.0, field, fixed)
-
-    def _spins(self) -> Spins:
-        return Spins(self, signed=True, binary=self._binary)
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[np.int8]:
         return np.where((problem.net_field() < 0) | (problem.pinned() < 0), np.int8(-1), np.int8(1))

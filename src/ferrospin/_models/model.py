@@ -32,13 +32,17 @@ _IF_ABSENT = {"_field": 0.0, "_binary": False}  # from the pickles of earlier ve
 class Spins:
     """What a model with spins adds to its problem: how its states are written, and how they are measured."""
 
-    __slots__ = ("_model", "binary", "dtype", "q", "shift", "signed")
+    __slots__ = ("_model", "dtype", "q", "shift", "signed")
 
-    def __init__(self, model: SpinModel, signed: bool, shift: int = 0, binary: bool = False) -> None:
+    def __init__(self, model: SpinModel) -> None:
         self._model, self.dtype, self.q = model, model._spin_type, model._colours
-        self.signed = signed  #: colours 0 and 1 are the spins +1 and -1
-        self.shift = shift  #: otherwise, the spin of colour 0; the rest follow round
-        self.binary = binary  #: the spins -1 and +1 stand for variables of 0 and 1
+        self.signed = model._signed  #: colours 0 and 1 are the spins +1 and -1
+        self.shift = model._shift()  #: otherwise, the spin of colour 0; the rest follow round
+
+    @property
+    def binary(self) -> bool:
+        """Whether the spins -1 and +1 stand for variables of 0 and 1."""
+        return self.signed and self._model._binary
 
     @property
     def temperature(self) -> float:
@@ -146,6 +150,8 @@ class SpinModel(Model):
     _fixed: dict[int, int]  # by vertex number
     _colours: int
     _spin_type: np.dtype[Any]
+    _signed: bool
+    _binary: bool  # only if signed
     _apart: int  # what multiplies a coupling whose ends differ
 
     def _take(self, source: Any, weight: str | None, given: Mapping[str, Any]) -> None:
@@ -254,6 +260,12 @@ class SpinModel(Model):
         shape = states.shape[:-1]
         energies = self._energies(states.reshape(int(np.prod(shape)), self._graph.n))
         return energies.reshape(shape) if shape else float(energies[0])
+
+    def _spins(self) -> Spins:
+        return Spins(self)
+
+    def _shift(self) -> int:
+        return 0
 
     def _floor(self, wanted: Values | None = None) -> float:
         """``wanted`` has the signs by which edges count as satisfied, if not those of their own couplings."""

@@ -10,7 +10,7 @@ from ferrospin import _checks
 from ferrospin._graph.colour_values import by_colour
 from ferrospin._graph.graph import Graph
 from ferrospin._graph.values import Given, Values
-from ferrospin._models.model import SpinModel, Spins, prepared, refuse_keywords
+from ferrospin._models.model import SpinModel, prepared, refuse_keywords
 from ferrospin._models.problem import SpinProblem
 from ferrospin._models.sums import largest_counts
 
@@ -46,6 +46,7 @@ class Potts(SpinModel):
     __slots__ = ("_colours", "_spin_type")
     _SETTINGS = ("q", "coupling", "temperature", "field", "fixed")
     _apart = 0
+    _signed = False
 
     def __init__(
         self,
@@ -118,9 +119,6 @@ class Potts(SpinModel):
             # It must not pass for an Ising problem, whose vertices may be flipped and then merged.
             columns = columns or (0.0, 0.0)
         return SpinProblem(graph, coupling, self._temperature, float(self._colours), columns, fixed)
-
-    def _spins(self) -> Spins:
-        return Spins(self, signed=False, shift=self._shift())
 
     def _cheapest(self, problem: SpinProblem) -> NDArray[Any]:
         if problem.is_symmetric() or self._is_plain():

@@ -23,6 +23,8 @@ _PART_BYTES = 1 << 24
 _BUDGETS_PER_PART = 2
 _BUDGETS_PER_REMOTE_PART = 64  # about a second, to outweigh the cost of a task
 
+_Arrays = tuple[NDArray[Any] | None, NDArray[np.bool_] | None, NDArray[np.int64]]  # the fields of Rows
+
 
 class Rows(NamedTuple):
     """C-ordered arrays with a row per sample."""
@@ -74,7 +76,7 @@ class Draws:
     def __call__(self, part: range) -> Steps[Rows]:
         rows = self._new_rows(len(part))
         yield from self._fill(part.start, rows)
-        return rows
+        return Rows(*rows)
 
     def collect(
         self, first: int, size: int, workers: Workers = 1, progress: Progress = SILENT, out: Any = None
@@ -82,9 +84,9 @@ class Draws:
         """``size`` samples from number ``first``. ``out`` is a C-ordered array for the states."""
         rows = self._new_rows(size, out)
         if type(workers) is not int:
-            self._fill_remotely(first, rows, workers, progress)
+            self._fill_remotely(first, Rows(*rows), workers, progress)
         elif workers > 1 and size > 1:
-            self._fill_on_threads(first, rows, workers, progress)
+            self._fill_on_threads(first, Rows(*rows), workers, progress)
         else:
             self._check_duration(size, workers)
             for finished in self._fill(first, rows):
@@ -121,17 +123,17 @@ class Draws:
         if self.plan.check_duration:
             self.plan.check_duration(size, workers)
 
-    def _new_rows(self, size: int, out: Any = None) -> Rows:
+    def _new_rows(self, size: int, out: Any = None) -> _Arrays:
         graph = self.model.graph
         if size > 1:
             _limits.OUTPUT.check(size * self.row_bytes(), f"size={size} (batches() streams instead) needs")
         work = np.empty(size, np.int64)
         if self.spins is None:
-            return Rows(None, np.empty((size, graph.m), bool) if out is None else out, work)
+            return None, np.empty((size, graph.m), bool) if out is None else out, work
         spins = np.empty((size, graph.n), self.spins.dtype) if out is None else out
-        return Rows(spins, np.empty((size, graph.m), bool) if self.options.bonds else None, work)
+        return spins, np.empty((size, graph.m), bool) if self.options.bonds else None, work
 
-    def _fill(self, first: int, rows: Rows) -> Steps[None]:
+    def _fill(self, first: int, rows: _Arrays) -> Steps[None]:
         kernel = self._kernels.take()
         kernel.aim(self.seed, first, rows, self.spins)
         wait = Wait(self._slow) if self._cause else None
