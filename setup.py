@@ -40,7 +40,8 @@ elif SANITIZE:
     compile_flags = ["-Og", "-g1", "-fno-wrapv", "-fno-omit-frame-pointer", "-ffp-contract=off", *link_flags]
 else:
     # Fused multiply-adds would make a seed's results depend on the processor.
-    compile_flags, link_flags = ["-O3", "-g0", "-ffp-contract=off"], []
+    compile_flags = ["-O3", "-g0", "-ffp-contract=off", "-include", "ferrospin/_quick_build.h"]
+    link_flags = []
 
 
 def extension(name: str, sources: list[str]) -> Extension:
