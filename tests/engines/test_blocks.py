@@ -90,6 +90,17 @@ def test_gives_the_sample_of_plain_updates_on_the_same_random_numbers(edges, cou
         assert np.array_equal(plain.by_blocks([index] * graph.n, sweeps, blocks), sample < 0)
 
 
+@pytest.mark.parametrize("max_sweeps", [None, 26], ids=["no cap", "a cap that some reach"])
+def test_a_sample_does_not_depend_on_those_beside_it(max_sweeps):
+    model = gaussian_fields(8, 1.0, 0.6)
+    kernel = kernel_of(model, ((5, 16), (9, 64)), max_sweeps)
+    together = drawn(kernel, model, 200, bonds=False).spins
+    alone = [drawn(kernel, model, 1, bonds=False, first=index).spins for index in range(len(together) + 1)]
+    assert np.array_equal(np.concatenate(alone[:-1]), together)
+    assert len(together) > 16
+    assert (len(together) < 200) == (len(alone[-1]) == 0) == (max_sweeps is not None)
+
+
 def test_a_grid_with_shuffled_numbers_matches_its_transfer_matrices():
     rng = np.random.default_rng(2)
     field, number = rng.normal(0, 1, (24, 9)), rng.permutation(24 * 9)

@@ -13,12 +13,12 @@ def plan_of(model, **options):
     return draws_of(model, Options(**options), (0, 0)).plan
 
 
-def drawn(kernel, model, size, budget=2**40, seed=(1, 2), bonds=True):
+def drawn(kernel, model, size, budget=2**40, seed=(1, 2), bonds=True, first=0):
     """The rows of the samples before the first that is stuck."""
     graph, spins, finished = model.graph, spins_of(model), 0
     states = spins and np.empty((size, graph.n), spins.dtype)
     rows = Rows(states, np.empty((size, graph.m), bool) if bonds else None, np.empty(size, np.int64))
-    kernel.aim(seed, 0, rows, spins)
+    kernel.aim(seed, first, rows, spins)
     while not kernel.done:
         finished += kernel.run(budget)
     return rows.slice(0, finished)

@@ -8,6 +8,13 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
 
+cdef struct History:
+    double watched[3]  # for a pilot: sweeps before meeting, and the sums of their disagreement and its square
+    # Running moments of the number of sweeps that the chains take to meet.
+    double count
+    double mean
+    double variance
+
 cdef struct Depth:
     uint64_t sweeps  # of the attempt in hand
     uint64_t cap
@@ -16,12 +23,8 @@ cdef struct Depth:
     bint informed    # whether the attempt's depth comes from anything that was seen
     bint retried
     bint met
-    double halfway     # the disagreement halfway through the attempt
-    double watched[3]  # for a pilot: sweeps before meeting, and the sums of their disagreement and its square
-    # Running moments of the number of sweeps that the chains take to meet.
-    double count
-    double mean
-    double variance
+    double halfway   # the disagreement halfway through the attempt
+    History seen     # of all attempts
 
 
 cdef inline Depth new_depth(cap, uint64_t guess) except *:
@@ -38,9 +41,9 @@ cdef inline void first_start(Depth* depth) noexcept nogil:
     With cheap retries it is one in 7.
     """
     cdef double margin = 1.1 if depth.reuses else 1.5
-    cdef uint64_t likely = <uint64_t>(depth.mean + margin * sqrt(depth.variance) + 0.5)
-    depth.sweeps = min(max(likely, 1ULL) if depth.count else depth.guess, depth.cap)
-    depth.informed, depth.retried, depth.met = depth.count > 0, False, False
+    cdef uint64_t likely = <uint64_t>(depth.seen.mean + margin * sqrt(depth.seen.variance) + 0.5)
+    depth.sweeps = min(max(likely, 1ULL) if depth.seen.count else depth.guess, depth.cap)
+    depth.informed, depth.retried, depth.met = depth.seen.count > 0, False, False
 
 
 cdef inline bint too_shallow(Depth* depth, double first, double second) noexcept nogil:
@@ -62,16 +65,16 @@ cdef inline bint too_shallow(Depth* depth, double first, double second) noexcept
 
 cdef inline void note_meeting(Depth* depth, double sweeps) noexcept nogil:
     """A retry is known to be slow, and was counted when the first attempt failed."""
-    if depth.retried and depth.count:
+    if depth.retried and depth.seen.count:
         return
     # Old observations fade, since the couplings may change.
-    depth.count = min(depth.count + 1, 64.0)
-    cdef double surprise = sweeps - depth.mean, share = 1 / depth.count
-    if depth.count == 1:
-        depth.mean, depth.variance = sweeps, sweeps * sweeps / 40
+    depth.seen.count = min(depth.seen.count + 1, 64.0)
+    cdef double surprise = sweeps - depth.seen.mean, share = 1 / depth.seen.count
+    if depth.seen.count == 1:
+        depth.seen.mean, depth.seen.variance = sweeps, sweeps * sweeps / 40
     else:
-        depth.mean += share * surprise
-        depth.variance = (1 - share) * (depth.variance + share * surprise * surprise)
+        depth.seen.mean += share * surprise
+        depth.seen.variance = (1 - share) * (depth.seen.variance + share * surprise * surprise)
 
 
 cdef inline void note_sweep(Depth* depth, uint64_t remaining, double left) noexcept nogil:
@@ -83,9 +86,9 @@ cdef inline void note_sweep(Depth* depth, uint64_t remaining, double left) noexc
         note_meeting(depth, depth.sweeps - remaining)
     if remaining >= (depth.sweeps + 1) // 2:
         depth.halfway = left
-    depth.watched[0] += 1
-    depth.watched[1] += left
-    depth.watched[2] += left * left
+    depth.seen.watched[0] += 1
+    depth.seen.watched[1] += left
+    depth.seen.watched[2] += left * left
 
 
 cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:
@@ -98,7 +101,7 @@ cdef inline bint start_deeper(Depth* depth, double left) noexcept nogil:
         return False
     # The sweeps in which disagreement falls by a factor e.
     cdef double decay = sweeps / 2.0 / max(log((depth.halfway + 1) / (left + 1)), 0.5)
-    if depth.count:
+    if depth.seen.count:
         note_meeting(depth, sweeps + 0.5 + min(decay, 0.5 * sweeps))
     # A well-chosen start that fails has most likely just missed.
     cdef bint near = depth.reuses and depth.informed and not depth.retried

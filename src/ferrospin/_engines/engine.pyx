@@ -59,12 +59,13 @@ cdef class Engine(Kernel):
 
     def scout(self):
         """Start the next sample as far back as can be, so that `watch` sees how the chains meet."""
-        self.depth.count, self.depth.guess, self.depth.met = 0, self.depth.cap, False
+        self.depth.seen.count, self.depth.guess, self.depth.met = 0, self.depth.cap, False
 
     def watch(self):
         """`(met, sweeps, total, squares)`: the last three sum up the disagreement since the last call."""
-        seen = self.depth.met, self.depth.watched[0], self.depth.watched[1], self.depth.watched[2]
-        self.depth.watched[0] = self.depth.watched[1] = self.depth.watched[2] = 0
+        cdef double* watched = self.depth.seen.watched
+        seen = self.depth.met, watched[0], watched[1], watched[2]
+        watched[0] = watched[1] = watched[2] = 0
         return seen
 
     cdef void deliver(self, int64_t* budget) noexcept nogil:

@@ -70,7 +70,7 @@ class ColourSets(Engine):
 
 @final
 class Carver:
-    def __init__(self, tables: BlockTables, most_entries: int) -> None: ...
+    def __init__(self, tables: BlockTables) -> None: ...
 
 @disjoint_base
 class Blocks(Engine):
@@ -81,7 +81,7 @@ class Blocks(Engine):
         tables: BlockTables,
         covers: Sequence[tuple[int, int]],
         most_cost: int,
-        published: list[NDArray[np.uint16]],
+        published: list[Carver],
     ) -> None: ...
     @property
     def blocks(self) -> list[list[int]]: ...

@@ -31,6 +31,7 @@ class Plan(NamedTuple):
     check_duration: Callable[[int, object], None] | None = None
     setup: float = 0.0  #: work that is done once, before the first sample
     r_hat: float | None = None  #: of runs that prove nothing: how far they are from having mixed
+    abreast: int = 1  #: samples that a kernel draws together, and so more cheaply
     #: Can be pickled, and makes this plan again in another process without its trial runs.
     remake: "Planner | None" = None
 

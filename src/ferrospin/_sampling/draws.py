@@ -111,7 +111,8 @@ class Draws:
 
     def part_size(self, budgets: float = _BUDGETS_PER_PART) -> int:
         """How many samples take about that many kernel budgets, within a bound on their memory."""
-        return max(1, min(int(budgets * BUDGET / (self.plan.cost + 64)), _PART_BYTES // self.row_bytes()))
+        enough = max(int(budgets * BUDGET / (self.plan.cost + 64)), self.plan.abreast)
+        return max(1, min(enough, _PART_BYTES // self.row_bytes()))
 
     def share(self, size: int, workers: Workers, cost: float = 1) -> int:
         """The length of each part, when ``workers`` share ``size`` units of ``cost`` samples each."""

@@ -110,7 +110,7 @@ cdef class Arrivals(Engine):
 
     cdef bint retry(self) noexcept nogil:
         """A few disputes say little of their decay, and a learned start that fails has mostly just missed."""
-        cdef bint learned = self.depth.count > 1 and not self.depth.retried
+        cdef bint learned = self.depth.seen.count > 1 and not self.depth.retried
         cdef uint64_t tried = self.depth.sweeps
         if not start_deeper(&self.depth, self.disputed):
             return False

@@ -6,21 +6,20 @@
 from libc.stdint cimport INT32_MAX, int32_t, uint64_t
 from libc.string cimport memset
 
-from ferrospin._engines.spins.block_list cimport WIDEST_SCOPE
+from ferrospin._engines.spins.block_list cimport LARGEST_BLOCK, WIDEST_SCOPE
 from ferrospin._portable cimport count_ones, trailing_zeros
 
 
 cdef enum:
-    LARGEST_BALL = 256
-    ROW_WORDS = 4
+    ROW_WORDS = LARGEST_BLOCK // 64
 
 cdef struct BallOrder:
     int count
     int words  # of a row, in use
-    uint64_t row[LARGEST_BALL][ROW_WORDS]
-    int32_t score[LARGEST_BALL]   # INT32_MAX for a vertex that is summed out, or too wide
-    int32_t vertex[LARGEST_BALL]  # by step
-    int32_t step[LARGEST_BALL]    # by vertex
+    uint64_t row[LARGEST_BLOCK][ROW_WORDS]
+    int32_t score[LARGEST_BLOCK]   # INT32_MAX for a vertex that is summed out, or too wide
+    int32_t vertex[LARGEST_BLOCK]  # by step
+    int32_t step[LARGEST_BLOCK]    # by vertex
 
 
 cdef inline void clear_order(BallOrder* order, int count) noexcept nogil:
@@ -66,7 +65,7 @@ cdef inline int32_t fill_score(const BallOrder* order, int v) noexcept nogil:
 
 cdef inline int join_scope(BallOrder* order, int v) noexcept nogil:
     """Sum out v, and return its width."""
-    cdef int32_t members[LARGEST_BALL]
+    cdef int32_t members[LARGEST_BLOCK]
     cdef uint64_t near[ROW_WORDS]
     cdef int at, word, u, width = list_scope(order, v, members)
     for word in range(order.words):
@@ -79,7 +78,7 @@ cdef inline int join_scope(BallOrder* order, int v) noexcept nogil:
             if order.score[v] > WIDEST_SCOPE:  # new pairs can change the scores of the next ring too
                 near[word] |= order.row[u][word]
         order.row[u][u >> 6] &= ~(1ULL << (u & 63))
-    for at in range(list_row(near, order.words, members, LARGEST_BALL)):
+    for at in range(list_row(near, order.words, members, LARGEST_BLOCK)):
         order.score[members[at]] = fill_score(order, members[at])
     order.score[v] = INT32_MAX
     return width

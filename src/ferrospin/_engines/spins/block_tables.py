@@ -1,4 +1,4 @@
-"""A problem that flips make monotone, as the constant tables that blocks multiply."""
+"""A problem that flips make monotone, as the arrays that blocks are carved from."""
 
 from typing import NamedTuple
 
@@ -18,9 +18,8 @@ class BlockTables(NamedTuple):
     adjacency: tuple[NDArray[np.int32], ...]
     strength: NDArray[np.float64]  #: of each vertex: the sum of |rate| over its free links
     flipped: NDArray[np.uint8]
-    #: Log weights of the spins 0 and 1: a pair for each vertex, then for each link a pair for either spin at
-    #: its other end.
-    pairs: NDArray[np.float64]
+    odds: NDArray[np.float64]  #: of each vertex: the log odds of the spin 1, but for its free links
+    rate: NDArray[np.float64]  #: of each link, positive
 
 
 def flips_of(links: Links) -> NDArray[np.uint8] | None:
@@ -33,10 +32,9 @@ def flips_of(links: Links) -> NDArray[np.uint8] | None:
 
 def block_tables(problem: SpinProblem, strength: NDArray[np.float64]) -> BlockTables:
     adjacency, rate, costs = free_part(problem)
-    flipped, n = flips_of(links_of(problem)), problem.graph.n
+    flipped = flips_of(links_of(problem))
     if flipped is None:
         raise ValueError("blocks cannot take couplings that are frustrated among the free vertices")
-    odds, pairs = costs[:, 0] - costs[:, 1], np.zeros((n + 2 * len(rate), 2))
-    pairs[:n, 1] = np.clip(np.where(flipped, -odds, odds), -strength - _DECISIVE, strength + _DECISIVE)
-    pairs[n::2, 1] = pairs[n + 1 :: 2, 0] = -np.abs(rate)
-    return BlockTables(adjacency, strength, flipped, pairs)
+    odds = costs[:, 0] - costs[:, 1]
+    odds = np.clip(np.where(flipped, -odds, odds), -strength - _DECISIVE, strength + _DECISIVE)
+    return BlockTables(adjacency, strength, flipped, odds, np.abs(rate))

@@ -7,33 +7,27 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ferrospin._connectivity.arcs cimport Arcs, arcs_of
-from ferrospin._engines.spins.ball_order cimport (
-    LARGEST_BALL,
-    BallOrder,
-    add_arc,
-    clear_order,
-    find_order,
-    list_scope,
-)
+from ferrospin._engines.spins.ball_order cimport BallOrder, add_arc, clear_order, find_order, list_scope
 from ferrospin._engines.spins.block_list cimport (
+    LARGEST_BLOCK,
+    MOST_CONSTANTS,
+    WIDEST_KEPT,
     WIDEST_SCOPE,
     BlockList,
     BlockStep,
     Factor,
+    OuterLink,
     Pair,
-    Reader,
     SpinBlock,
     prepare_picks,
-    source_bit,
-    sum_out,
 )
+from ferrospin._engines.spins.block_passes cimport Weights, load_constants, samples_apart, write_messages
 from ferrospin._memory cimport allocate, resize
 from ferrospin._types cimport edge_t, vertex_t
 
 
 cdef enum:
     MOST_BALLS = 6  # that one cover takes a vertex into, so that a hub is not read for each of its leaves
-    WIDEST_KEPT = 4  # scope of a constant message that is stored. A wider one is worked out again.
 
 # A step's log weights lie within 64 plus twice the strengths of its vertex and its scope.
 cdef double WARM_STRENGTH = 300
@@ -49,59 +43,52 @@ cdef struct Site:
 
 @cython.final
 cdef class Carver:
-    """Owns a list of blocks, and adds to it. The vertex after the last has the spin 0, and indexes fields."""
+    """Owns a list of blocks, and adds to it."""
 
     cdef BlockList blocks
+    cdef int covers  # that are begun
     cdef object tables
     cdef Arcs arcs
-    cdef const double[::1] strength
-    # The pairs are those that the block in hand writes, then the constant weights, then their logarithms,
-    # then the constant messages.
-    cdef uint32_t scratch, constants, pair_count
-    cdef int32_t step_count, factor_count
-    cdef size_t pair_room, block_room, step_room, factor_room, reader_room
+    cdef const double[::1] strength, odds, rate
+    cdef SpinBlock block  # the one in hand, whose runs end where the lists do
+    cdef uint32_t messages  # where its next one goes
+    cdef int32_t factor_count
+    cdef size_t block_room, step_room, factor_room, constant_room, link_room
     cdef Site* sites
     cdef vertex_t next_seed
-    cdef vertex_t ball[LARGEST_BALL]  # in breadth-first order
+    cdef vertex_t ball[LARGEST_BLOCK]  # in breadth-first order
     cdef BallOrder order
     # The steps whose messages a step reads, as linked lists that end in -1.
-    cdef int32_t first_child[LARGEST_BALL]
-    cdef int32_t next_child[LARGEST_BALL]
+    cdef int32_t first_child[LARGEST_BLOCK]
+    cdef int32_t next_child[LARGEST_BLOCK]
 
-    def __init__(self, tables, int most_entries):
-        cdef const double[:, ::1] logs = tables.pairs
-        cdef Py_ssize_t at
-        self.tables, self.arcs, self.strength = tables, arcs_of(tables.adjacency), tables.strength
-        self.scratch, self.constants = most_entries // 2 + 2 * LARGEST_BALL, logs.shape[0]
+    def __init__(self, tables):
+        self.tables, self.arcs = tables, arcs_of(tables.adjacency)
+        self.strength, self.odds, self.rate = tables.strength, tables.odds, tables.rate
         self.sites = <Site*>allocate(self.arcs.n, sizeof(Site))
-        self.pair_count = self.pair_room = self.scratch + 2 * self.constants
-        self.blocks.pairs = <Pair*>allocate(self.pair_room, sizeof(Pair))
-        for at in range(logs.shape[0]):
-            self.blocks.pairs[self.scratch + at] = Pair(exp(logs[at, 0]), exp(logs[at, 1]))
-            self.blocks.pairs[self.scratch + self.constants + at] = Pair(logs[at, 0], logs[at, 1])
-        prepare_picks(&self.blocks)
+        prepare_picks(&self.blocks.picks)
 
     def __dealloc__(self):
         free(self.sites)
-        free(self.blocks.pairs)
-        free(self.blocks.factors)
-        free(self.blocks.readers)
-        free(self.blocks.steps)
         free(self.blocks.blocks)
+        free(self.blocks.steps)
+        free(self.blocks.factors)
+        free(self.blocks.constants)
+        free(self.blocks.links)
 
-    cdef void mark(self, const uint8_t* lower, const uint8_t* upper) noexcept nogil:
-        """Begin a cover of the vertices at which two chains differ, and of their neighbours."""
+    cdef void mark(self, const uint32_t* spins) noexcept nogil:
+        """Begin a cover of the vertices at which some sample's chains differ, and of their neighbours."""
         cdef vertex_t v
         cdef edge_t arc
         memset(self.sites, 0, self.arcs.n * sizeof(Site))
-        self.next_seed = 0
+        self.next_seed, self.covers = 0, self.covers + 1
         for v in range(self.arcs.n):
-            if lower[v] != upper[v]:
+            if samples_apart(spins[v]):
                 self.sites[v].marked = True
                 for arc in range(self.arcs.first[v], self.arcs.first[v + 1]):
                     self.sites[self.arcs.neighbour[arc]].marked = True
 
-    cdef int carve(self, int size, int entries, int64_t* budget) except -1 nogil:
+    cdef int carve(self, int size, int entries, Weights* tables, int64_t* budget) except -1 nogil:
         """Add a block of at most so many vertices and entries. False if the cover is complete."""
         cdef Site* sites = self.sites
         while self.next_seed < self.arcs.n and sites[self.next_seed].marked <= sites[self.next_seed].covered:
@@ -111,7 +98,7 @@ cdef class Carver:
         cdef int at, grown = self.grow(self.next_seed, size), count = grown
         while not self.fits(count, entries, budget):
             count = count * 3 // 4
-        self.append_block()
+        self.append_block(tables)
         for at in range(grown):
             sites[self.ball[at]].place = 0
             sites[self.ball[at]].covered |= at < count
@@ -154,37 +141,35 @@ cdef class Carver:
         cdef int place = self.sites[v].place
         return self.order.step[place - 1] if 0 < place <= self.order.count else -1
 
-    cdef int append_block(self) except -1 nogil:
-        cdef int32_t end = self.step_count + self.order.count
-        cdef SpinBlock block = SpinBlock(self.step_count, end, False, LEAST_SLACK, 0)
-        cdef size_t factors = self.factor_count
-        cdef uint32_t table = 0
-        cdef int at, size
-        cdef BlockStep* step
-        for at in range(self.order.count):
+    cdef int append_block(self, Weights* tables) except -1 nogil:
+        """`tables` is room to work in."""
+        cdef BlockList* blocks = &self.blocks
+        cdef SpinBlock* block = &self.block
+        cdef int at, count = self.order.count
+        cdef size_t links = block.links.end, factors = self.factor_count + count * (2 + WIDEST_SCOPE)
+        cdef size_t constants = block.constants.end + MOST_CONSTANTS
+        block.steps.first, block.constants.first = block.steps.end, block.constants.end
+        block.links.first, block.cold, block.slack, block.cost = block.links.end, False, LEAST_SLACK, 0
+        for at in range(count):
             self.first_child[at] = -1
-            factors += 2 + WIDEST_SCOPE + self.degree(self.ball[at])
+            links += self.degree(self.ball[at])
             block.slack += SLACK_PER_STRENGTH * self.strength[self.ball[at]]
             block.cold |= self.scope_strength(at) > WARM_STRENGTH
-        reserve(<void**>&self.blocks.blocks, &self.block_room, self.blocks.count + 1, sizeof(SpinBlock))
-        reserve(<void**>&self.blocks.steps, &self.step_room, block.end, sizeof(BlockStep))
-        reserve(<void**>&self.blocks.factors, &self.factor_room, factors, sizeof(Factor))
-        for at in range(self.order.count):
-            step = self.write_step(at, table, self.scratch + self.constants * block.cold)
-            reserve(<void**>&self.blocks.readers, &self.reader_room, step.scope - step.inner, sizeof(Reader))
-            size = 1 << (step.end - step.scope)
-            if not step.sources:
-                step.table, self.pair_count = self.pair_count, self.pair_count + 1 + (size + 1) // 2
-                reserve(<void**>&self.blocks.pairs, &self.pair_room, self.pair_count, sizeof(Pair))
-                sum_out(&self.blocks, step[0], NULL, block.cold)
-                block.cost += 3
-                continue
-            table += 1 + (size + 1) // 2
-            block.cost += 7 + (step.inner - step.outer) // 4
-            block.cost += size * (2 + step.scope - step.inner + 36 * block.cold) // 24
-        self.blocks.blocks[self.blocks.count], self.step_count = block, block.end
-        self.blocks.count += 1
-        self.blocks.cost += block.cost
+        reserve(<void**>&blocks.blocks, &self.block_room, blocks.count + 1, sizeof(SpinBlock))
+        reserve(<void**>&blocks.steps, &self.step_room, block.steps.end + count, sizeof(BlockStep))
+        reserve(<void**>&blocks.factors, &self.factor_room, factors, sizeof(Factor))
+        reserve(<void**>&blocks.constants, &self.constant_room, constants, sizeof(Pair))
+        reserve(<void**>&blocks.links, &self.link_room, links, sizeof(OuterLink))
+        self.messages = MOST_CONSTANTS
+        for at in range(count):
+            self.append_step(at)
+        load_constants(blocks, block, tables)
+        write_messages(blocks, block, tables, False)
+        for at in range(block.constants.end - block.constants.first):
+            blocks.constants[block.constants.first + at] = Pair(tables[at].of[0][0], tables[at].of[1][0])
+        blocks.blocks[blocks.count] = block[0]
+        blocks.count += 1
+        blocks.cost += block.cost
         return 0
 
     cdef double scope_strength(self, int member) noexcept nogil:
@@ -195,60 +180,86 @@ cdef class Carver:
             total += self.strength[self.ball[scope[at]]]
         return total
 
-    cdef inline void put(self, uint32_t table, int32_t key) noexcept nogil:
-        self.blocks.factors[self.factor_count] = Factor(table, key)
+    cdef inline double weight(self, double logarithm) noexcept nogil:
+        return logarithm if self.block.cold else exp(logarithm)
+
+    cdef inline uint32_t append_constant(self, double zero, double one) noexcept nogil:
+        """Returns its place in the block's tables."""
+        self.blocks.constants[self.block.constants.end] = Pair(zero, one)
+        self.block.constants.end += 1
+        return self.block.constants.end - 1 - self.block.constants.first
+
+    cdef inline void append_factor(self, uint32_t table, uint32_t mask) noexcept nogil:
+        self.blocks.factors[self.factor_count] = Factor(table, mask)
         self.factor_count += 1
 
-    cdef int sorted_scope(self, int at, int32_t* scope) noexcept nogil:
-        """Write the steps of a step's scope, and return their number."""
+    cdef void write_scope(self, int at, BlockStep* step) noexcept nogil:
+        cdef int32_t members[WIDEST_SCOPE]
         cdef int done, hole, later
-        cdef int width = list_scope(&self.order, self.order.vertex[at], scope)
-        for done in range(width):
-            later, hole = self.order.step[scope[done]], done
-            while hole and scope[hole - 1] > later:
-                scope[hole] = scope[hole - 1]
+        step.width = list_scope(&self.order, self.order.vertex[at], members)
+        for done in range(step.width):
+            later, hole = self.order.step[members[done]], done
+            while hole and step.scope[hole - 1] > later:
+                step.scope[hole] = step.scope[hole - 1]
                 hole -= 1
-            scope[hole] = later
-        return width
+            step.scope[hole] = later
 
-    cdef BlockStep* write_step(self, int at, uint32_t table, uint32_t fields) noexcept nogil:
-        cdef BlockStep* steps = self.blocks.steps + self.step_count
-        cdef vertex_t v = self.ball[self.order.vertex[at]]
-        cdef uint32_t links = fields + self.arcs.n
-        cdef int32_t scope[WIDEST_SCOPE]
-        cdef int32_t bit[LARGEST_BALL]  # by step
-        cdef int j, mask, child = self.first_child[at], width = self.sorted_scope(at, scope)
+    cdef void append_step(self, int at) noexcept nogil:
+        cdef BlockStep* steps = self.blocks.steps + self.block.steps.first
+        cdef BlockStep* step = steps + at
+        cdef vertex_t u, v = self.ball[self.order.vertex[at]]
+        cdef uint8_t bit[LARGEST_BLOCK]  # by step
+        cdef double rate[WIDEST_SCOPE]   # to each step of the scope
+        cdef double one = self.weight(0)
+        cdef int j, mask, child = self.first_child[at], outer = 0
         cdef edge_t arc
-        for j in range(width):
-            bit[scope[j]] = 1 << j
+        self.write_scope(at, step)
+        for j in range(step.width):
+            bit[step.scope[j]], rate[j] = j, 0
 
-        steps[at].vertex, steps[at].table, steps[at].outer = v, table, self.factor_count
-        self.put(fields + v, self.arcs.n)
+        step.vertex, step.factors.first = v, self.factor_count
+        cdef uint32_t own = self.append_constant(one, self.weight(self.odds[v]))
+        self.append_factor(own, 0)
         for arc in range(self.arcs.first[v], self.arcs.first[v + 1]):
-            if self.step_of(self.arcs.neighbour[arc]) < 0:
-                self.put(links + 2 * self.arcs.edge[arc], self.arcs.neighbour[arc])
+            u = self.arcs.neighbour[arc]
+            if self.step_of(u) > at:
+                rate[bit[self.step_of(u)]] += self.rate[self.arcs.edge[arc]]
+            elif self.step_of(u) < 0:
+                self.blocks.links[self.block.links.end] = OuterLink(
+                    u, own, self.weight(-self.rate[self.arcs.edge[arc]])
+                )
+                self.block.links.end += 1
+                outer += 1
+        for j in range(step.width):
+            if rate[j]:
+                self.append_factor(self.append_constant(one, self.weight(-rate[j])), 1 << j)
+                self.append_constant(self.weight(-rate[j]), one)
 
-        steps[at].inner = self.factor_count
-        cdef bint varies = self.factor_count > steps[at].outer + 1 or width > WIDEST_KEPT
-        steps[at].sources = varies * source_bit(self.step_count + at)
-        for arc in range(self.arcs.first[v], self.arcs.first[v + 1]):
-            if self.step_of(self.arcs.neighbour[arc]) > at:
-                self.put(links + 2 * self.arcs.edge[arc], bit[self.step_of(self.arcs.neighbour[arc])])
+        step.varies = outer > 0 or step.width > WIDEST_KEPT
         while child >= 0:
             mask = 0
-            for j in range(steps[child].scope + 1, steps[child].end):
-                mask |= bit[self.step_of(self.blocks.factors[j].key)]
-            self.put(steps[child].table + 1, mask)
-            steps[at].sources |= steps[child].sources
+            for j in range(1, steps[child].width):
+                mask |= 1 << bit[steps[child].scope[j]]
+            self.append_factor(steps[child].message.table, mask)
+            step.varies |= steps[child].varies
             child = self.next_child[child]
+        step.factors.end = self.factor_count
+        if step.width:
+            self.next_child[at], self.first_child[step.scope[0]] = self.first_child[step.scope[0]], at
+        self.place_message(step, outer)
+        self.block.steps.end += 1
 
-        steps[at].scope = self.factor_count
-        for j in range(width):
-            self.put(0, self.ball[self.order.vertex[scope[j]]])
-        steps[at].end = self.factor_count
-        if width:
-            self.next_child[at], self.first_child[scope[0]] = self.first_child[scope[0]], at
-        return steps + at
+    cdef void place_message(self, BlockStep* step, int outer) noexcept nogil:
+        cdef int _pair, size = 1 << step.width, factors = step.factors.end - step.factors.first
+        if step.varies:
+            step.message = Factor(self.messages, size - 1)
+            self.messages += (size + 1) // 2
+            self.block.cost += 10 + outer // 2 + size * (1 + factors + 48 * self.block.cold) // 16
+            return
+        step.message = Factor(self.append_constant(0, 0), size - 1)
+        for _pair in range(1, size // 2):
+            self.append_constant(0, 0)
+        self.block.cost += 5
 
 
 cdef int reserve(void** array, size_t* room, size_t count, size_t size) except -1 nogil:

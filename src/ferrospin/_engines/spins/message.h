@@ -1,87 +1,109 @@
-/* The innermost loop of block_list.pxd, for up to four factors. It gives the bits of the plain loop there.
- *
- * A pair of weights is one vector register, or with AVX2 half of one. Left to itself, a compiler spends most
- * of its time on shuffles.
- */
+/* The innermost loop of block_passes.pxd. It is C so that it can be compiled a second time, for AVX2. */
 #ifndef FERROSPIN_MESSAGE_H
 #define FERROSPIN_MESSAGE_H
 
+#include <math.h>
+
 #include "ferrospin/_engines/sweep/avx2.h"
 
-typedef struct { double zero, one; } fs_pair;
-typedef struct { const fs_pair *table; const uint8_t *pick; } fs_reader;
+enum { FS_PASSES = 4, FS_CHUNK = 256 };
+enum { FS_MOST_FACTORS = 16 + 256 }; /* a link to each step of a scope, and a message from each of a block */
+enum fs_way { FS_COLD, FS_NARROW, FS_WIDE }; /* in logarithms; on any processor; with AVX2 */
 
-#ifdef FS_GNU
-typedef double fs_both __attribute__((vector_size(16), aligned(8), may_alias));
+typedef struct { double of[2][FS_PASSES]; } fs_weights;
+typedef struct { uint32_t table, mask; } fs_factor;
+typedef struct { uint8_t of[FS_CHUNK][FS_CHUNK]; } fs_picks; /* [mask][entry], a byte of each */
+/* A factor within one chunk of entries. An odd entry reads `odd` places after the one before it. */
+typedef struct { const fs_weights *table; const uint8_t *pick; ptrdiff_t odd; } fs_reader;
 
-FS_INLINE void fs_write_sums(fs_pair *message, int halves, fs_pair outside, const fs_reader *from, int count) {
-    const fs_both start = {outside.zero, outside.one};
-    fs_reader readers[4];
-    for (int at = 0; at < count; at++) readers[at] = from[at];
-    for (ptrdiff_t half = 0; half < halves; half++) {
-        fs_both even = start, odd = start;
-        for (int at = 0; at < count; at++) {
-            even *= *(const fs_both *)(readers[at].table + readers[at].pick[2 * half]);
-            odd *= *(const fs_both *)(readers[at].table + readers[at].pick[2 * half + 1]);
+FS_INLINE double fs_times(double a, double b, int cold) { return cold ? a + b : a * b; }
+
+FS_INLINE double fs_plus(double a, double b, int cold) {
+    if (!cold) return a + b;
+    const double gap = fabs(a - b);
+    return (a > b ? a : b) + (gap < 40 ? log1p(exp(-gap)) : 0.0);
+}
+
+FS_INLINE fs_reader fs_reader_of(const fs_weights *tables, const fs_picks *picks, fs_factor factor, int chunk) {
+    const uint8_t *pick = picks->of[factor.mask % FS_CHUNK];
+    const int skipped = chunk ? (pick[FS_CHUNK - 1] + 1) * picks->of[factor.mask / FS_CHUNK][chunk] : 0;
+    return (fs_reader){tables + factor.table + skipped, pick, factor.mask & 1};
+}
+
+FS_INLINE void fs_weigh(fs_weights *weights, const fs_weights *by, enum fs_way way) {
+    for (int spin = 0; spin < 2; spin++) {
+#ifdef FS_AVX2 /* Left to itself, a compiler uses whole vectors for only some of these. */
+        typedef double lanes __attribute__((vector_size(sizeof by->of[0]), aligned(8)));
+        if (way == FS_WIDE) {
+            *(lanes *)weights->of[spin] *= *(const lanes *)by->of[spin];
+            continue;
         }
-        *(fs_both *)(message + half) = (fs_both){even[0], odd[0]} + (fs_both){even[1], odd[1]};
+#endif
+        for (int pass = 0; pass < FS_PASSES; pass++)
+            weights->of[spin][pass] = fs_times(weights->of[spin][pass], by->of[spin][pass], way == FS_COLD);
     }
 }
 
-#ifdef FS_AVX2
-/* Four entries at a time. Entries 0 and 1 read neighbouring pairs if the factor reads bit 0, and else one pair. */
-FS_AVX2 FS_INLINE void fs_write_fours(fs_pair *message, int halves, const fs_pair *outside, const fs_reader *from,
-                                      int count) {
-    const __m256d start = _mm256_broadcast_pd((const __m128d *)outside);
-    const fs_pair *low[4], *high[4];
-    const uint8_t *pick[4];
-    int reads_bit[4];
+/* For `entry`, which is even, and the next. */
+FS_INLINE void fs_write_sums(fs_weights *sums, ptrdiff_t entry, const fs_weights *own, const fs_reader *readers,
+                             int count, enum fs_way way) {
+    const int cold = way == FS_COLD;
+    fs_weights even = *own, odd = *own;
     for (int at = 0; at < count; at++) {
-        pick[at] = from[at].pick, reads_bit[at] = pick[at][1];
-        low[at] = from[at].table, high[at] = low[at] + pick[at][2];
+        const fs_weights *read = readers[at].table + readers[at].pick[entry];
+        fs_weigh(&even, read, way);
+        fs_weigh(&odd, read + readers[at].odd, way);
     }
-    for (ptrdiff_t entry = 0; entry < 2 * halves; entry += 4) {
-        __m256d first = start, second = start;
-        for (int at = 0; at < count; at++) {
-            const fs_pair *one = low[at] + pick[at][entry], *other = high[at] + pick[at][entry];
-            if (reads_bit[at]) {
-                first *= _mm256_loadu_pd(&one->zero), second *= _mm256_loadu_pd(&other->zero);
-            } else {
-                first *= _mm256_broadcast_pd((const __m128d *)one);
-                second *= _mm256_broadcast_pd((const __m128d *)other);
-            }
-        }
-        const __m256d sums = _mm256_unpacklo_pd(first, second) + _mm256_unpackhi_pd(first, second);
-        _mm256_storeu_pd(&message->zero + entry, _mm256_permute4x64_pd(sums, 0xD8));
+    for (int pass = 0; pass < FS_PASSES; pass++) {
+        sums->of[0][pass] = fs_plus(even.of[0][pass], even.of[1][pass], cold);
+        sums->of[1][pass] = fs_plus(odd.of[0][pass], odd.of[1][pass], cold);
     }
 }
 
-FS_AVX2 static inline int fs_wide_message(fs_pair *message, int halves, const fs_pair *outside,
-                                          const fs_reader *readers, int count) {
+FS_INLINE void fs_write_chunks(fs_weights *tables, const fs_picks *picks, const fs_factor *factors, int count,
+                               fs_factor message, enum fs_way way) {
+    const int size = message.mask + 1, cold = way == FS_COLD;
+    fs_weights *sums = tables + message.table, own = tables[factors[0].table], first = own;
+    fs_reader readers[FS_MOST_FACTORS];
+    for (int at = 0; at < count; at++) fs_weigh(&first, tables + factors[1 + at].table, way);
+    for (int pass = 0; pass < FS_PASSES; pass++) {
+        const double sum = fs_plus(first.of[0][pass], first.of[1][pass], cold);
+        first.of[0][pass] = first.of[1][pass] = cold ? -sum : 1 / sum;
+    }
+    fs_weigh(&own, &first, way);
+    for (int chunk = 0; chunk * FS_CHUNK < size; chunk++) {
+        for (int at = 0; at < count; at++) readers[at] = fs_reader_of(tables, picks, factors[1 + at], chunk);
+        for (ptrdiff_t entry = 0; entry < (size < FS_CHUNK ? size : FS_CHUNK); entry += 2)
+            fs_write_sums(sums++, entry, &own, readers, count, way);
+    }
+}
+
+/* The usual numbers of factors each get a loop of their own. */
+FS_INLINE void fs_write_unrolled(fs_weights *tables, const fs_picks *picks, const fs_factor *factors, int count,
+                                 fs_factor message, enum fs_way way) {
     switch (count) {
-    case 1: fs_write_fours(message, halves, outside, readers, 1); return 1;
-    case 2: fs_write_fours(message, halves, outside, readers, 2); return 1;
-    case 3: fs_write_fours(message, halves, outside, readers, 3); return 1;
-    case 4: fs_write_fours(message, halves, outside, readers, 4); return 1;
-    default: return 0;
+    case 1: fs_write_chunks(tables, picks, factors, 1, message, way); break;
+    case 2: fs_write_chunks(tables, picks, factors, 2, message, way); break;
+    case 3: fs_write_chunks(tables, picks, factors, 3, message, way); break;
+    case 4: fs_write_chunks(tables, picks, factors, 4, message, way); break;
+    default: fs_write_chunks(tables, picks, factors, count, message, way);
     }
 }
-#endif
 
-/* Returns whether it took the job. */
-FS_INLINE int fs_quick_message(fs_pair *message, int halves, fs_pair outside, const fs_reader *readers, int count) {
 #ifdef FS_AVX2
-    if (halves >= 8 && fs_has_avx2()) return fs_wide_message(message, halves, &outside, readers, count);
-#endif
-    switch (count) {
-    case 1: fs_write_sums(message, halves, outside, readers, 1); return 1;
-    case 2: fs_write_sums(message, halves, outside, readers, 2); return 1;
-    case 3: fs_write_sums(message, halves, outside, readers, 3); return 1;
-    case 4: fs_write_sums(message, halves, outside, readers, 4); return 1;
-    default: return 0;
-    }
+FS_AVX2 static inline void fs_write_wide(fs_weights *tables, const fs_picks *picks, const fs_factor *factors,
+                                         int count, fs_factor message) {
+    fs_write_unrolled(tables, picks, factors, count, message, FS_WIDE);
 }
-#else
-#define fs_quick_message(message, halves, outside, readers, count) 0
 #endif
+
+/* `count` factors follow the first, which has no mask. */
+static inline void fs_write_message(fs_weights *tables, const fs_picks *picks, const fs_factor *factors, int count,
+                                    fs_factor message, int cold) {
+    if (cold) fs_write_chunks(tables, picks, factors, count, message, FS_COLD);
+#ifdef FS_AVX2
+    else if (fs_has_avx2()) fs_write_wide(tables, picks, factors, count, message);
+#endif
+    else fs_write_unrolled(tables, picks, factors, count, message, FS_NARROW);
+}
 #endif
