@@ -7,11 +7,15 @@ import numpy as np
 import pytest
 
 import ferrospin as fs
+from ferrospin._engines.plan import Options
+from ferrospin._engines.rejection.plan import plan_rejection
+from ferrospin._reduce.standard import standard_form
 from ferrospin._sampling import pilot, race
 from support import torus
 from support.enumeration import ising_chances, spin_codes
 from support.fit import fits, mean_fits
 from support.graphs import complete
+from support.seams import antiperiodic
 
 
 def glass(shape, temperature, periodic=True, **options):
@@ -54,6 +58,18 @@ def test_a_cold_wide_glass_is_refused_with_its_cause_and_the_way_on(short_race):
         fs.sample(glass((8, 8, 8), 2))
     with pytest.raises(fs.NotCoalescedError, match="max_sweeps=50 "):
         fs.sample(glass((8, 8, 8), 2), max_sweeps=50)
+
+
+@pytest.mark.parametrize(
+    ("model", "hopeless"),
+    [(glass((8, 8, 8), 2), True), (antiperiodic(16, 0.5), False)],
+    ids=["glass", "seam"],
+)
+def test_rejection_leaves_the_race_only_if_every_attempt_has_many_conflicts(model, hopeless):
+    trial = pilot.Pilot(plan_rejection(standard_form(model).reduction, Options()), pilot.Wait(str))
+    trial.run(2**25, 2**25, 150)
+    assert trial.window >= 150
+    assert trial.is_stuck(race._STUCK_ATTEMPTS) == hopeless
 
 
 def test_a_cap_does_not_let_hopeless_rejection_start(short_race):

@@ -67,6 +67,6 @@ class Pilot:
     def sample_cost(self) -> float:
         return self.work / self.successes if self.successes else math.inf
 
-    def is_stuck(self) -> bool:
-        """Whether the disagreement has stayed many standard deviations above zero."""
-        return self.window >= 100 and self.disagreement > _MANY_DEVIATIONS * max(self.deviation, 1.0)
+    def is_stuck(self, deviations: float = _MANY_DEVIATIONS) -> bool:
+        """Whether the disagreement has stayed so many standard deviations above zero."""
+        return self.window >= 100 and self.disagreement > deviations * max(self.deviation, 1.0)

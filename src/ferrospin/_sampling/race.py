@@ -26,6 +26,7 @@ _SHORT = 2**22  # work within which one success could be luck, and a second cost
 _GROWTH = 1.25
 _BATCH = 20  # the samples among which a set-up counts as shared
 _NARROW = "elimination"
+_STUCK_ATTEMPTS = 8  # deviations. Fewer do than for spins, since rejection's attempts are independent.
 
 
 def race_work(graph: Graph) -> float:
@@ -103,7 +104,8 @@ def plan_named(name: str, rows: Sequence[Row], reduction: Reduction, options: Op
     def make_kernel() -> Engine:
         return Together(reduction, one.make_kernel(), in_one, other.make_kernel(), in_other)
 
-    return Plan(make_kernel, one.cost + other.cost, other.error_bound, setup=one.setup + other.setup)
+    cost, setup = one.cost + other.cost, one.setup + other.setup
+    return Plan(make_kernel, cost, other.error_bound, setup=setup, abreast=other.abreast)
 
 
 def _insist_on_two(rows: Sequence[Row], problem: SpinProblem, options: Options, cause: str) -> str:
@@ -120,7 +122,11 @@ def _insist_on_two(rows: Sequence[Row], problem: SpinProblem, options: Options, 
 
 def _is_capped(row: Row, graph: Graph, options: Options) -> bool:
     """Whether ``max_sweeps`` ends a hopeless sample. It does not limit the attempts of rejection."""
-    return options.max_sweeps is not None and bool(row.patience and row.patience(graph))
+    return options.max_sweeps is not None and _patience(row, graph) > 0
+
+
+def _patience(row: Row, graph: Graph) -> int:
+    return row.patience(graph) if row.patience else 0
 
 
 def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
@@ -140,6 +146,8 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
         batch = _BATCH * min((pilot.sample_cost() for pilot in pilots.values()), default=0)
         setups = {row: pilot.setup if 4 * pilot.setup < batch else 0 for row, pilot in pilots.items()}
         for row, pilot in pilots.items():
+            if not _patience(row, graph) and pilot.is_stuck(_STUCK_ATTEMPTS):
+                continue
             # One success could be luck, and a rival that is still in its set-up has had no chance.
             early = work < max(_SHORT, *(setup * (rival is not row) for rival, setup in setups.items()))
             if pilot.run(min(work + setups[row], 4 * work), 2 if early else 1):
@@ -150,16 +158,17 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
 
 def _persist(pilots: dict[Row, Pilot], problem: SpinProblem, options: Options, cause: str) -> Row:
     """The engine that came nearest goes on alone, unless it plainly never will meet."""
-    row = min(pilots, key=lambda row: pilots[row].disagreement)
-    pilot, graph = pilots[row], problem.graph
+    graph = problem.graph
+    row = min(pilots, key=lambda row: pilots[row].disagreement if _patience(row, graph) else math.inf)
+    pilot, sweeps = pilots[row], _patience(row, graph)
     if _is_capped(row, graph, options):
         return row
     # In a field, or at a first-order transition, a droplet can end any deadlock. A dense graph has none.
     no_droplets = problem.is_symmetric() or 4 * graph.m > graph.n**2
     hopeless = no_droplets and problem.has_negative_couplings() and pilot.is_stuck()
-    if not hopeless and row.patience and pilot.run(2**33 + 2**13 * graph.m, 1, row.patience(graph)):
+    if not hopeless and pilot.run(2**33 + 2**13 * graph.m, 1, sweeps):
         return row
-    left = f"still had {pilot.disagreement:,.0f} undecided" if pilot.window else "had no success"
+    left = f"still had {pilot.disagreement:,.0f} undecided" if sweeps and pilot.window else "had no success"
     raise NotCoalescedError(
         f"no exact engine can draw this model in a reasonable time (a trial of {row.name!r} {left}), "
         f"since {cause}"

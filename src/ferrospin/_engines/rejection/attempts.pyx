@@ -11,6 +11,7 @@ Invariants:
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 
+from ferrospin._engines.depth cimport note_sweep
 from ferrospin._memory cimport allocate
 from ferrospin._rng cimport FOR_ATTEMPTS, Bits, Seed, bits_at, open_stream
 from ferrospin._types cimport edge_t, vertex_t
@@ -47,23 +48,27 @@ cdef class Rejection(Engine):
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
         cdef int status = PAUSED
+        cdef edge_t conflicts
         while budget[0] > 0:
             status = self.ferromagnet.advance(budget)
             if status != FINISHED:
                 return status
             budget[0] -= 16 + self.ferromagnet.n + self.ferromagnet.m
             self.ferromagnet.write_bonds(self.opened, self.ferromagnet.m)
-            if self.consistent():
+            conflicts = self.join_bonds()
+            if not conflicts:
                 self.work = self.ferromagnet.work
                 return FINISHED
+            note_sweep(&self.depth, 0, conflicts)  # for a pilot, which sees attempts as sweeps
             self.ferromagnet.index += 1
             self.ferromagnet.begin()
         return PAUSED
 
-    cdef bint consistent(self) noexcept nogil:
+    cdef edge_t join_bonds(self) noexcept nogil:
+        """Returns how many contradict those before them."""
         cdef vertex_t u, v
         cdef uint32_t to_u, to_v
-        cdef edge_t e
+        cdef edge_t e, conflicts = 0
         for v in range(self.ferromagnet.n):
             self.parent[v], self.above[v] = v, 0
         for e in range(self.ferromagnet.m):
@@ -75,9 +80,9 @@ cdef class Rejection(Engine):
                 self.parent[u], self.above[u] = v, self.add(to_v, self.colours - to_u)
             elif v < u:
                 self.parent[v], self.above[v] = u, self.add(to_u, self.colours - to_v)
-            elif to_u != to_v:
-                return False
-        return True
+            else:
+                conflicts += to_u != to_v
+        return conflicts
 
     cdef inline uint32_t add(self, uint32_t a, uint32_t b) noexcept nogil:
         return a + b - self.colours if a + b >= self.colours else a + b
