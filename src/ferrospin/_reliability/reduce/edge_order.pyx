@@ -75,19 +75,20 @@ cdef class Order:
     cdef double follow(self, vertex_t low, vertex_t high, vertex_t start, double limit) except -1 nogil:
         """Build the greedy order from `start`. Its cost is a guess at the states that it will visit."""
         cdef const edge_t* first = self.arcs.first
-        cdef vertex_t v
-        cdef double cost = 0
+        cdef vertex_t v, terminals = count_terminals(self.arcs, low, high)
+        cdef double more, cost = 0
         for v in range(low, high):
             self.place[v] = Place(UNPLACED, first[v + 1] - first[v], first[v])
         spend(&self.work, high - low)
         self.length, self.width, self.free_slots = 0, 0, (1U << SLOTS) - 1
-        self.new_terminals, self.terminals_to_come = 0, count_terminals(self.arcs, low, high)
+        self.new_terminals, self.terminals_to_come = 0, terminals
         self.growth = 3.5 if self.arcs.vertex_capacity else 3
         self.states = 1
         for v in range(low, high):
             if self.width == SLOTS:
                 return INFINITY
-            cost += self.admit(self.next_vertex() if v > low else start)
+            more = self.admit(self.next_vertex() if v > low else start)
+            cost += more if self.terminals_to_come < terminals else more / 2  # no state has a mark yet
             if cost > limit:
                 return INFINITY
             spend(&self.work, CHOICES)
@@ -116,6 +117,7 @@ cdef class Order:
         cdef edge_t arc, end = self.arcs.first[v + 1], remaining = end - self.arcs.first[v]
         cdef vertex_t u
         cdef Step* step
+        cdef int stays
         cdef double cost = 0
         self.place[v].slot = trailing_zeros(self.free_slots)
         self.free_slots ^= 1U << self.place[v].slot
@@ -128,16 +130,18 @@ cdef class Order:
         elif capacity_of_vertex(self.arcs, v) < INFINITY:
             self.add_step(capacity_of_vertex(self.arcs, v), VERTEX, v, v)
         for arc in range(self.arcs.first[v], end):
-            u = self.arcs.head[arc]
-            self.place[u].undecided -= 1
-            if self.place[u].slot == UNPLACED:
-                continue
-            remaining -= 1
-            cost += self.states / self.growth
-            step = self.add_step(self.arcs.capacity[self.arcs.edge[arc]], self.arcs.edge[arc], u, v)
-            step.leaves[0], step.leaves[1] = self.place[u].undecided == 0, remaining == 0
-            if step.leaves[0]:
-                self.release(u)
+            self.place[self.arcs.head[arc]].undecided -= 1
+        for stays in range(2):  # those that leave come first, and narrow the frontier for the others
+            for arc in range(self.arcs.first[v], end):
+                u = self.arcs.head[arc]
+                if self.place[u].slot == UNPLACED or stays != (self.place[u].undecided > 0):
+                    continue
+                remaining -= 1
+                cost += self.states / self.growth
+                step = self.add_step(self.arcs.capacity[self.arcs.edge[arc]], self.arcs.edge[arc], u, v)
+                step.leaves[0], step.leaves[1] = not stays, remaining == 0
+                if not stays:
+                    self.release(u)
         if remaining == 0:
             self.release(v)
         return cost
