@@ -17,6 +17,7 @@ from setuptools.command.build_ext import build_ext
 
 SOURCE = Path("src")
 SANITIZE = os.environ.get("FERROSPIN_SANITIZE") == "1"
+IN_PLACE = "--inplace" in sys.argv
 CORES = min(os.cpu_count() or 1, 16)
 # Cython's memoryview support, compiled once. A copy in each module would be most of the build's time.
 RUNTIME = "ferrospin._cython_runtime"
@@ -40,8 +41,11 @@ elif SANITIZE:
     compile_flags = ["-Og", "-g1", "-fno-wrapv", "-fno-omit-frame-pointer", "-ffp-contract=off", *link_flags]
 else:
     # Fused multiply-adds would make a seed's results depend on the processor.
-    compile_flags = ["-O3", "-g0", "-ffp-contract=off", "-include", "ferrospin/_quick_build.h"]
-    link_flags = []
+    compile_flags, link_flags = ["-O3", "-g0", "-ffp-contract=off"], []
+    # These shorten the build. Hot loops ask for what they need inlined, and warnings are for developers.
+    compile_flags += ["-include", "ferrospin/_quick_build.h", "-fno-inline-functions"] + ["-w"] * (
+        not IN_PLACE
+    )
 
 
 def extension(name: str, sources: list[str]) -> Extension:
@@ -101,7 +105,7 @@ def main() -> None:
             ext_modules=modules,
             cmdclass={"build_ext": TranslateAndCompile},
             options={
-                "build": {"build_base": reused if "--inplace" in sys.argv else empty},
+                "build": {"build_base": reused if IN_PLACE else empty},
                 "build_ext": {"parallel": CORES},
             },
         )
