@@ -29,7 +29,7 @@ cdef extern from "ferrospin/_engines/spins/message.h" nogil:
 
 cdef enum:
     LARGEST_BLOCK = 256
-    WIDEST_SCOPE = 16
+    WIDEST_SCOPE = 16  # both as in message.h
     WIDEST_KEPT = 4  # scope of a constant message that is stored. A wider one is worked out again.
     # Each step may have a field, its links and a message.
     MOST_CONSTANTS = LARGEST_BLOCK * (1 + 2 * WIDEST_SCOPE + (1 << WIDEST_KEPT) // 2)

@@ -42,7 +42,7 @@ cdef extern from "ferrospin/_engines/spins/message.h" nogil:
     void write_message "fs_write_message"(Weights*, const Picks*, const Factor*, int, Factor, bint) noexcept
 
 cdef enum:
-    ABREAST = 16  # samples
+    ABREAST = 16  # samples, whose two chains fill the bits of a vertex's `spins`
 
 cdef struct Chains:
     uint32_t* spins  # of each vertex: bit k in sample k's lower chain, and bit k + ABREAST in its upper
@@ -109,7 +109,7 @@ cdef inline void write_messages(
 cdef inline Weights weights_at(
     const BlockList* blocks, const BlockStep* step, const Weights* tables, uint64_t entries, bint cold
 ) noexcept nogil:
-    """Each pass has its entry in 16 bits of `entries`."""
+    """Each pass has its entry in WIDEST_SCOPE bits of `entries`, which the four fill."""
     cdef Weights weights = tables[blocks.factors[step.factors.first].table]
     cdef const Weights* read
     cdef Reader reader

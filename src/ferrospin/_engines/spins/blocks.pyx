@@ -93,7 +93,7 @@ cdef class Blocks(Engine):
             self.end_survey()
         else:
             self.carver, self.phase = Carver(tables), CARVING
-            self.start(0, 0)
+            self.start(0, 0)  # apart everywhere, so that the first cover takes every vertex
             self.carver.mark(self.chains.spins)
 
     @property
@@ -146,6 +146,7 @@ cdef class Blocks(Engine):
         set_going(&self.chains, sample, self.n)
 
     cdef void end_sweep(self, int sample) noexcept nogil:
+        """`self.depth` has the history that all attempts share, and the latest one for a pilot."""
         cdef Attempt* attempt = &self.attempts[sample]
         attempt.work += self.carver.block.steps.end
         attempt.depth.seen = self.depth.seen

@@ -6,8 +6,7 @@
 
 #include "ferrospin/_engines/sweep/avx2.h"
 
-enum { FS_PASSES = 4, FS_CHUNK = 256 };
-enum { FS_MOST_FACTORS = 16 + 256 }; /* a link to each step of a scope, and a message from each of a block */
+enum { FS_PASSES = 4, FS_CHUNK = 256, FS_WIDEST_SCOPE = 16, FS_LARGEST_BLOCK = 256 };
 enum fs_way { FS_COLD, FS_NARROW, FS_WIDE }; /* in logarithms; on any processor; with AVX2 */
 
 typedef struct { double of[2][FS_PASSES]; } fs_weights;
@@ -64,7 +63,7 @@ FS_INLINE void fs_write_chunks(fs_weights *tables, const fs_picks *picks, const 
                                fs_factor message, enum fs_way way) {
     const int size = message.mask + 1, cold = way == FS_COLD;
     fs_weights *sums = tables + message.table, own = tables[factors[0].table], first = own;
-    fs_reader readers[FS_MOST_FACTORS];
+    fs_reader readers[FS_WIDEST_SCOPE + FS_LARGEST_BLOCK]; /* links and messages */
     for (int at = 0; at < count; at++) fs_weigh(&first, tables + factors[1 + at].table, way);
     for (int pass = 0; pass < FS_PASSES; pass++) {
         const double sum = fs_plus(first.of[0][pass], first.of[1][pass], cold);
