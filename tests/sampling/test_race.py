@@ -65,11 +65,18 @@ def test_a_cold_wide_glass_is_refused_with_its_cause_and_the_way_on(short_race):
     [(glass((8, 8, 8), 2), True), (antiperiodic(16, 0.5), False)],
     ids=["glass", "seam"],
 )
-def test_rejection_leaves_the_race_only_if_every_attempt_has_many_conflicts(model, hopeless):
+def test_rejection_is_hopeless_only_if_every_attempt_has_many_conflicts(model, hopeless):
     trial = pilot.Pilot(plan_rejection(standard_form(model).reduction, Options()), pilot.Wait(str))
     trial.run(2**25, 2**25, 150)
     assert trial.window >= 150
     assert trial.is_stuck(race._STUCK_ATTEMPTS) == hopeless
+
+
+@pytest.mark.parametrize("edge", [0, -1], ids=["first", "last"])
+def test_one_wrong_bond_that_contradicts_many_does_not_put_rejection_out(edge):
+    coupling = np.full(435, 3.5)
+    coupling[edge] *= -1
+    assert fs.sample(fs.Ising(complete(30), coupling=coupling), rng=1).engine == "rejection"
 
 
 def test_a_cap_does_not_let_hopeless_rejection_start(short_race):

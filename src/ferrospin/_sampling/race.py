@@ -121,12 +121,13 @@ def _insist_on_two(rows: Sequence[Row], problem: SpinProblem, options: Options, 
 
 
 def _is_capped(row: Row, graph: Graph, options: Options) -> bool:
-    """Whether ``max_sweeps`` ends a hopeless sample. It does not limit the attempts of rejection."""
-    return options.max_sweeps is not None and _patience(row, graph) > 0
+    """Whether ``max_sweeps`` ends a hopeless sample."""
+    return options.max_sweeps is not None and not _makes_attempts(row, graph)
 
 
-def _patience(row: Row, graph: Graph) -> int:
-    return row.patience(graph) if row.patience else 0
+def _makes_attempts(row: Row, graph: Graph) -> bool:
+    """Whether it is rejection, whose pilot sees conflicts for undecided spins, and never goes on alone."""
+    return not (row.patience and row.patience(graph))
 
 
 def _narrow(problem: SpinProblem) -> NDArray[np.bool_]:
@@ -146,7 +147,7 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
         batch = _BATCH * min((pilot.sample_cost() for pilot in pilots.values()), default=0)
         setups = {row: pilot.setup if 4 * pilot.setup < batch else 0 for row, pilot in pilots.items()}
         for row, pilot in pilots.items():
-            if not _patience(row, graph) and pilot.is_stuck(_STUCK_ATTEMPTS):
+            if _makes_attempts(row, graph) and pilot.is_stuck(_STUCK_ATTEMPTS):
                 continue
             # One success could be luck, and a rival that is still in its set-up has had no chance.
             early = work < max(_SHORT, *(setup * (rival is not row) for rival, setup in setups.items()))
@@ -159,8 +160,8 @@ def _race(pilots: dict[Row, Pilot], prices: dict[Row, float], graph: Graph) -> R
 def _persist(pilots: dict[Row, Pilot], problem: SpinProblem, options: Options, cause: str) -> Row:
     """The engine that came nearest goes on alone, unless it plainly never will meet."""
     graph = problem.graph
-    row = min(pilots, key=lambda row: pilots[row].disagreement if _patience(row, graph) else math.inf)
-    pilot, sweeps = pilots[row], _patience(row, graph)
+    row = min(pilots, key=lambda row: (_makes_attempts(row, graph), pilots[row].disagreement))
+    pilot, sweeps = pilots[row], row.patience(graph) if row.patience else 0
     if _is_capped(row, graph, options):
         return row
     # In a field, or at a first-order transition, a droplet can end any deadlock. A dense graph has none.

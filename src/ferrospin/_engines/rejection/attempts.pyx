@@ -17,6 +17,10 @@ from ferrospin._rng cimport FOR_ATTEMPTS, Bits, Seed, bits_at, open_stream
 from ferrospin._types cimport edge_t, vertex_t
 
 
+cdef enum:
+    MOST_CONFLICTS = 12  # that are counted. They are enough to show that no attempt will do.
+
+
 cdef class Rejection(Engine):
     """`ferromagnet` is an engine on the same vertices, and perhaps a ghost after them."""
 
@@ -47,15 +51,14 @@ cdef class Rejection(Engine):
         return self.ferromagnet.begin()
 
     cdef int advance(self, int64_t* budget) except -1 nogil:
-        cdef int status = PAUSED
-        cdef edge_t conflicts
+        cdef int conflicts, status = PAUSED
         while budget[0] > 0:
             status = self.ferromagnet.advance(budget)
             if status != FINISHED:
                 return status
             budget[0] -= 16 + self.ferromagnet.n + self.ferromagnet.m
             self.ferromagnet.write_bonds(self.opened, self.ferromagnet.m)
-            conflicts = self.join_bonds()
+            conflicts = self.count_conflicts()
             if not conflicts:
                 self.work = self.ferromagnet.work
                 return FINISHED
@@ -64,14 +67,22 @@ cdef class Rejection(Engine):
             self.ferromagnet.begin()
         return PAUSED
 
-    cdef edge_t join_bonds(self) noexcept nogil:
-        """Returns how many contradict those before them."""
+    cdef int count_conflicts(self) noexcept nogil:
+        """Cycles that contradict themselves and share no bond, so that closing one bond mends at most one."""
+        cdef edge_t e = self.join_until_conflict(0)
+        cdef int count = 0
+        while e < self.ferromagnet.m and count < MOST_CONFLICTS:
+            e, count = self.join_until_conflict(e + 1), count + 1
+        return count
+
+    cdef edge_t join_until_conflict(self, edge_t first) noexcept nogil:
+        """Make the forest of the bonds from `first` on. Returns the edge that contradicts it, or else m."""
         cdef vertex_t u, v
         cdef uint32_t to_u, to_v
-        cdef edge_t e, conflicts = 0
+        cdef edge_t e
         for v in range(self.ferromagnet.n):
             self.parent[v], self.above[v] = v, 0
-        for e in range(self.ferromagnet.m):
+        for e in range(first, self.ferromagnet.m):
             if not self.opened[e]:
                 continue
             to_u, to_v = 0, self.offset[e]
@@ -80,9 +91,9 @@ cdef class Rejection(Engine):
                 self.parent[u], self.above[u] = v, self.add(to_v, self.colours - to_u)
             elif v < u:
                 self.parent[v], self.above[v] = u, self.add(to_u, self.colours - to_v)
-            else:
-                conflicts += to_u != to_v
-        return conflicts
+            elif to_u != to_v:
+                return e
+        return self.ferromagnet.m
 
     cdef inline uint32_t add(self, uint32_t a, uint32_t b) noexcept nogil:
         return a + b - self.colours if a + b >= self.colours else a + b
