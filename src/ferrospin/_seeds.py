@@ -1,5 +1,7 @@
 """From what a user passes as ``rng`` to the 128 bits that key every stream."""
 
+import os
+import struct
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -14,6 +16,8 @@ RngLike: TypeAlias = (
 
 def draw_seed(rng: RngLike) -> Seed:
     """Take two 64-bit words from ``numpy.random.default_rng(rng)``. A passed generator advances."""
+    if rng is None:  # fresh entropy needs no generator, which is slow to make beside a small sample
+        return struct.unpack("QQ", os.urandom(16))
     random = np.random
     try:
         source = (rng if type(rng) is random.Generator else random.default_rng(rng)).bit_generator

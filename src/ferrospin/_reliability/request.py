@@ -1,7 +1,5 @@
 """What the caller asked for, and the running of trials on those terms."""
 
-import os
-import struct
 from collections.abc import Callable, Generator, Iterable
 from typing import NamedTuple
 
@@ -57,6 +55,4 @@ def ask(
     if eps < _SMALLEST_EPS:
         raise ValueError(f"eps must be at least {_SMALLEST_EPS}, the precision of a float, not {eps}")
     workers = check_workers(workers)
-    # Fresh entropy needs no generator, which is slow to make beside a small exact answer.
-    seed = struct.unpack("QQ", os.urandom(16)) if rng is None else draw_seed(rng)
-    return Request(measure, eps, delta, seed, workers, bool(progress))
+    return Request(measure, eps, delta, draw_seed(rng), workers, bool(progress))
