@@ -93,8 +93,8 @@ def _whole_numbers(network: Network, lineage: Lineage) -> Network:
     network = join_blocks(blocks, np.ones(blocks.graph.n, bool))
     order = np.lexsort([maximum_adjacency(network.arcs(), 0), ~network.terminals()])
     network = network.renumbered(len(order), np.argsort(order).astype(np.int32))
-    lineage.merge(network, simple := network.simple())
-    return simple
+    lineage.merge(network)
+    return network.simple()
 
 
 def _in_order(network: Network) -> Iterator[Mask]:

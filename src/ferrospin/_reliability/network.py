@@ -16,7 +16,7 @@ from ferrospin._connectivity.kernels import components
 from ferrospin._graph.graph import Graph, adopt
 from ferrospin._reduce.contraction.blocks import strong_blocks
 from ferrospin._reduce.contraction.contraction import capacity_threshold
-from ferrospin._reliability.kernels import FlatNetwork, maximum_adjacency, merge_parallel
+from ferrospin._reliability.kernels import FlatNetwork, maximum_adjacency, merge_parallel, sort_edges
 
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -107,7 +107,7 @@ class Network(NamedTuple):
 
     def simple(self) -> "Network":
         """With parallel edges merged, and each vertex's arcs in the order of their heads."""
-        return self.with_edges(*merge_parallel(self.graph.n, self.graph.edges, self.capacity))
+        return self.with_edges(*merge_parallel(*sort_edges(self.graph.n, self.graph.edges, self.capacity)))
 
     def ranked(self) -> "Network":
         """Simple, and numbered in maximum-adjacency order from the strongest vertex. It must be connected."""
@@ -120,3 +120,9 @@ class Network(NamedTuple):
             return self
         blocks = strong_blocks(self.graph, self.capacity, capacity_threshold(self.graph.n, eta), strengths)
         return self if blocks is None else self.renumbered(*blocks)
+
+
+def sorted_rows(graph: Graph) -> tuple[Vertices, Vertices]:
+    """Its edges as `sort_edges` gives them, and the row of each. Ctrl-C would wait for a sort by NumPy."""
+    pairs, rows = sort_edges(graph.n, graph.edges, np.arange(graph.m, dtype=np.float64))
+    return pairs, rows.astype(np.int32)

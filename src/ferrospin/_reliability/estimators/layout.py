@@ -13,7 +13,7 @@ import numpy as np
 from ferrospin._graph.graph import adopt
 from ferrospin._reliability.kernels import FlatNetwork, nearest_first
 from ferrospin._reliability.log_scale import failures
-from ferrospin._reliability.network import Floats, Network, Vertices
+from ferrospin._reliability.network import Floats, Network, Vertices, sorted_rows
 
 
 class Layout(NamedTuple):
@@ -38,8 +38,9 @@ def lay_out(network: Network, order: Vertices, leading: int, one_way: bool = Fal
         tails = np.concatenate([leave[u], leave[v], entrance])
         heads = np.concatenate([entrance[v], entrance[u], leave])
         element = np.concatenate([element, np.arange(m + n)])
-    turn = np.lexsort([np.maximum(tails, heads), np.minimum(tails, heads)])
-    graph = adopt(np.column_stack([tails[turn], heads[turn]]), n + n * one_way)
+    unsorted = adopt(np.column_stack([tails, heads]), n + n * one_way)
+    turn = sorted_rows(unsorted)[1]
+    graph = adopt(unsorted.edges.take(turn, axis=0), unsorted.n)
     capacity = np.concatenate([network.capacity, network.vertex_capacities()])[element[turn]]
     terminal = np.zeros(graph.n, bool)
     terminal[leave] = network.terminals()

@@ -110,7 +110,6 @@ def _narrow_blocks(blocks: Network, arcs: FlatNetwork, lineage: Lineage | None) 
 
 
 def _simple(network: Network, lineage: Lineage | None) -> Network:
-    simple = network.simple()
     if lineage:
-        lineage.merge(network, simple)
-    return simple
+        lineage.merge(network)
+    return network.simple()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._reliability.network import Floats, Mask, Network
+from ferrospin._reliability.network import Floats, Mask, Network, sorted_rows
 
 
 class Lineage:
@@ -32,10 +32,11 @@ class Lineage:
         """The other edges do not matter."""
         self.follow(np.where(kept, np.cumsum(kept) - 1, -1), np.where(kept, 0.0, -math.inf))
 
-    def merge(self, network: Network, simple: Network) -> None:
-        """An edge matters as its bundle does, if the others in the bundle fail."""
-        key = np.array([network.graph.n, 1], np.int64)
-        heir = np.searchsorted(simple.graph.edges @ key, np.sort(network.graph.edges) @ key)
+    def merge(self, network: Network) -> None:
+        """Follow ``network.simple()``. An edge matters as its bundle does, if the others in it fail."""
+        pairs, rows = sorted_rows(network.graph)
+        heir = np.zeros(len(rows), np.intp)
+        heir[rows[1:]] = (pairs[1:] != pairs[:-1]).any(axis=1).cumsum()
         perfect = network.capacity == math.inf
         own = np.where(perfect, 0, network.capacity)
         others = np.bincount(heir, own)[heir] - own

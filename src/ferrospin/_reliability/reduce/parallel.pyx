@@ -1,4 +1,4 @@
-"""Merging parallel edges, in linear time."""
+"""Sorting edges, and merging parallel ones, in linear time."""
 
 import numpy as np
 
@@ -33,21 +33,29 @@ cdef int sort_by_end(Rows given, Rows out, edge_t m, bint later, edge_t* place, 
     return 0
 
 
-def merge_parallel(vertex_t n, edges, capacities):
-    """Loopless edges and their capacities, without repeats: pairs (u, v) with u < v, in sorted order."""
-    cdef Py_ssize_t e, m = len(edges), last = -1, work = 0
-    pairs, totals = np.empty((m, 2), np.int32), np.empty(m)
+def sort_edges(vertex_t n, edges, capacities):
+    """Pairs (u, v) with u <= v, in sorted order, and their capacities. Equal pairs keep their order."""
+    cdef Py_ssize_t m = len(edges)
+    pairs, moved = np.empty((m, 2), np.int32), np.empty(m)
     cdef Scratch scratch = Scratch()
     cdef edge_t* place = <edge_t*>scratch.zeros(<size_t>n + 1, sizeof(edge_t))
     cdef Rows given = Rows(<vertex_t*>address(edges), <double*>address(capacities))
-    cdef Rows rows = Rows(<vertex_t*>address(pairs), <double*>address(totals))
+    cdef Rows rows = Rows(<vertex_t*>address(pairs), <double*>address(moved))
     cdef Rows halfway = Rows(
         <vertex_t*>scratch.zeros(2 * m, sizeof(vertex_t)), <double*>scratch.zeros(m, sizeof(double))
     )
-    cdef vertex_t u, v
     with nogil:
         sort_by_end(given, halfway, m, True, place, n)
         sort_by_end(halfway, rows, m, False, place, n)
+    return pairs, moved
+
+
+def merge_parallel(pairs, totals):
+    """Adds up the repeats in what `sort_edges` gave, in place, and returns the rows that are left."""
+    cdef Py_ssize_t e, m = len(pairs), last = -1, work = 0
+    cdef Rows rows = Rows(<vertex_t*>address(pairs), <double*>address(totals))
+    cdef vertex_t u, v
+    with nogil:
         for e in range(m):
             u, v = rows.ends[2 * e], rows.ends[2 * e + 1]
             if last >= 0 and rows.ends[2 * last] == u and rows.ends[2 * last + 1] == v:
