@@ -43,9 +43,9 @@ else:
     # Fused multiply-adds would make a seed's results depend on the processor.
     compile_flags, link_flags = ["-O3", "-g0", "-ffp-contract=off"], []
     # These shorten the build. Hot loops ask for what they need inlined, and warnings are for developers.
-    compile_flags += ["-include", "ferrospin/_quick_build.h", "-fno-inline-functions"] + ["-w"] * (
-        not IN_PLACE
-    )
+    compile_flags += ["-include", "ferrospin/_quick_build.h", "-fno-inline-functions"]
+    if not IN_PLACE:
+        compile_flags.append("-w")
 
 
 def extension(name: str, sources: list[str]) -> Extension:

@@ -17,6 +17,7 @@ from ferrospin._reduce.reduction import Reduction
 from ferrospin._seeds import Seed
 
 BUDGET: int
+SAMPLES_ABREAST: int
 HAS_VECTORS: bool
 
 @disjoint_base

@@ -69,11 +69,13 @@ cdef class Rejection(Engine):
 
     cdef int count_conflicts(self) noexcept nogil:
         """Cycles that contradict themselves and share no bond, so that closing one bond mends at most one."""
-        cdef edge_t e = self.join_until_conflict(0)
-        cdef int count = 0
-        while e < self.ferromagnet.m and count < MOST_CONFLICTS:
-            e, count = self.join_until_conflict(e + 1), count + 1
-        return count
+        cdef edge_t e = -1
+        cdef int count
+        for count in range(MOST_CONFLICTS):
+            e = self.join_until_conflict(e + 1)
+            if e == self.ferromagnet.m:
+                return count
+        return MOST_CONFLICTS
 
     cdef edge_t join_until_conflict(self, edge_t first) noexcept nogil:
         """Make the forest of the bonds from `first` on. Returns the edge that contradicts it, or else m."""

@@ -30,6 +30,8 @@ from ferrospin._types cimport vertex_t
 
 from ferrospin._engines.spins.block_tables import block_tables
 
+SAMPLES_ABREAST = <int>ABREAST
+
 
 cdef enum Phase:
     CARVING

@@ -6,7 +6,14 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ferrospin._engines.kernels import Blocks, Carver, ColourSets, SingleSpin, strengths_and_pulls
+from ferrospin._engines.kernels import (
+    SAMPLES_ABREAST,
+    Blocks,
+    Carver,
+    ColourSets,
+    SingleSpin,
+    strengths_and_pulls,
+)
 from ferrospin._engines.plan import Options, Plan
 from ferrospin._engines.spins.block_tables import block_tables, flips_of
 from ferrospin._engines.spins.free_part import free_part, links_of
@@ -18,7 +25,6 @@ _MOST_COSTS = 2**26  # half a GiB
 _MOST_BLOCKED = 2**22  # vertices and links, which take about a GiB
 _MOST_STRENGTH = 2.0**20  # up to here, a sum of rates is rounded by about 1e-10
 _MOST_INFLUENCE = 0.9
-_ABREAST = 16  # as in block_passes.pxd
 
 #: The most vertices and table entries of a block, in each cover of the survey. The first covers everything.
 COVERS = (*[(113, 2**13)] * 2, *[(160, 2**14)] * 2, *[(200, 2**15)] * 2, *[(256, 2**16)] * 2)
@@ -45,7 +51,7 @@ def plan_blocks(
     def make_kernel() -> Blocks:
         return Blocks(reduction, options.max_sweeps, tables(), covers, 96 * (size + 2**12), surveyed)
 
-    return Plan(make_kernel, 256 * size, 0.0, setup=2048 * size, abreast=_ABREAST)
+    return Plan(make_kernel, 256 * size, 0.0, setup=2048 * size, abreast=SAMPLES_ABREAST)
 
 
 def plan_single_spins(reduction: Reduction, options: Options) -> Plan | str:
